@@ -1,0 +1,1 @@
+"""Finite fields, matrices over them, and subspaces (section II of the paper)."""

@@ -1,0 +1,24 @@
+"""Exact counts of subspaces."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+
+@lru_cache(maxsize=1 << 16)
+def gaussian(q: int, n: int, k: int) -> int:
+    """The number of k-subspaces of GF(q)^n."""
+    if not 0 <= k <= n:
+        return 0
+    count = 1
+    for i in range(min(k, n - k)):
+        count = count * (q ** (n - i) - 1) // (q ** (i + 1) - 1)
+    return count
+
+
+def general_linear_order(q: int, n: int) -> int:
+    """The number of invertible n x n matrices."""
+    order = 1
+    for i in range(n):
+        order *= q**n - q**i
+    return order

@@ -1,0 +1,115 @@
+"""Subspaces of GF(q)^n, held by their reduced row echelon form E(X)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.algebra import matrices
+from workbench.algebra.field import Field
+from workbench.algebra.field import field as finite_field
+from workbench.algebra.jit import Array
+from workbench.errors import InputError
+from workbench.parameters import shorten
+
+
+def format_row(q: int, row: Array) -> str:
+    """A vector as digits, column 0 first; with commas for q > 10."""
+    return (row + 48).tobytes().decode() if q <= 10 else ",".join(map(str, row.tolist()))
+
+
+def parse_row(field: Field, text: str, length: int | None = None) -> Array:
+    """The inverse of `format_row`."""
+    if not isinstance(text, str):
+        raise InputError(f"a row must be a string of digits, not {shorten(repr(text))}")
+    if "," in text or (field.q > 10 and text):
+        entries = [entry.strip() for entry in text.split(",")]
+        row = np.array([int(e) if e.isascii() and e.isdigit() and len(e) < 5 else field.q for e in entries])
+        valid = row.max() < field.q
+    else:
+        row = np.frombuffer(text.encode("ascii", "replace"), np.uint8) - np.uint8(48)
+        valid = not text or row.max() < field.q
+    if not valid:
+        separated = ", separated by commas" if field.q > 10 else ""
+        raise InputError(f"the row {shorten(text)!r} must have entries from 0 to {field.q - 1}{separated}")
+    if length is not None and len(row) != length:
+        raise InputError(f"the row {shorten(text)!r} has {len(row)} entries, not {length}")
+    return row.astype(np.uint8)
+
+
+def format_word(q: int, basis: Array) -> list[str]:
+    """The rows of a basis; the null space is one row of zeros."""
+    return [format_row(q, row) for row in (basis if len(basis) else matrices.zeros(1, basis.shape[1]))]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Subspace:
+    """A subspace. `basis` is its reduced row echelon form; make one with `Subspace.span`.
+
+    >>> X = Subspace.span(["1010011", "0011110", "0001011"], q=2)
+    >>> X.rows, X.identifying_vector
+    (['1000110', '0010101', '0001011'], '1011000')
+    """
+
+    field: Field
+    basis: Array
+
+    @staticmethod
+    def span(rows: Sequence[str] | Sequence[Sequence[int]] | Array, *, q: int, n: int | None = None) -> Subspace:
+        """The span of any rows, zero or dependent ones too. `n` is needed only when there are none."""
+        field = finite_field(q)
+        if isinstance(rows, str):
+            rows = rows.split()
+        if len(rows) == 0 and n is None:
+            raise InputError("n is needed to span no rows")
+        if not isinstance(rows, np.ndarray):
+            rows = [parse_row(field, row, n) if isinstance(row, str) else row for row in rows]  # type: ignore[assignment]
+        matrix = field.array(rows) if len(rows) else matrices.zeros(0, n or 0)
+        if matrix.ndim != 2 or n not in (None, matrix.shape[1]):
+            raise InputError(f"rows must be a list of vectors of length {n or 'n'}")
+        return Subspace(field, matrices.echelon(field, matrix))
+
+    @property
+    def n(self) -> int:
+        return self.basis.shape[1]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.basis)
+
+    @property
+    def rows(self) -> list[str]:
+        return format_word(self.field.q, self.basis)
+
+    @property
+    def identifying_vector(self) -> str:
+        """Ones in the columns of the leading entries."""
+        leading = set(matrices.pivots(self.basis).tolist())
+        return "".join("01"[j in leading] for j in range(self.n))
+
+    def __add__(self, other: Subspace) -> Subspace:
+        if (self.field, self.n) != (other.field, other.n):
+            raise InputError(f"the subspaces lie in different spaces: {self.field}^{self.n}, {other.field}^{other.n}")
+        return Subspace(self.field, matrices.echelon(self.field, np.vstack([self.basis, other.basis])))
+
+    def __and__(self, other: Subspace) -> Subspace:
+        return (self.complement() + other.complement()).complement()
+
+    def complement(self) -> Subspace:
+        """The orthogonal complement."""
+        return Subspace(self.field, matrices.echelon(self.field, matrices.null_space(self.field, self.basis)))
+
+    def distance(self, other: Subspace) -> int:
+        """dim X + dim Y - 2 dim(X intersected with Y)."""
+        return 2 * (self + other).dimension - self.dimension - other.dimension
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Subspace) and self.field == other.field and np.array_equal(self.basis, other.basis)
+
+    def __hash__(self) -> int:
+        return hash((self.field, self.n, self.basis.tobytes()))
+
+    def __repr__(self) -> str:
+        return f"Subspace({' '.join(self.rows)} over {self.field})"

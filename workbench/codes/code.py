@@ -1,0 +1,216 @@
+"""A subspace code is a union of parts. A part knows its size and its i-th word, and lists itself in batches."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workbench.algebra import matrices
+from workbench.algebra.field import Field
+from workbench.algebra.jit import Array
+from workbench.algebra.subspace import Subspace
+from workbench.codes.coset import Coset
+from workbench.errors import LimitError
+from workbench.parameters import decimal, integer, shorten
+
+MAX_LISTED_WORDS = 20_000_000
+MAX_LISTED_ENTRIES = 1 << 30
+
+
+class Part(ABC):
+    """Some words of a code, in a fixed order. A word is a reduced basis, and a batch a (count, k, n) array."""
+
+    field: Field
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def dimensions(self) -> frozenset[int]: ...
+
+    @abstractmethod
+    def word(self, index: int) -> Array: ...
+
+    @abstractmethod
+    def batches(self) -> Iterator[Array]: ...
+
+    def pieces(self) -> list[Coset | Array]:
+        """The same words, in any order, as cosets where the part has them and as batches where it has not."""
+        require_listable(self.size, 1)
+        return list(self.batches())
+
+
+def require_listable(size: int, entries: int) -> None:
+    """Refuse, before any memory is spent, to hold `size` words of `entries` entries each."""
+    if size > MAX_LISTED_WORDS or size * entries > MAX_LISTED_ENTRIES:
+        raise LimitError(
+            f"{shorten(decimal(size))} words are too many to list: the limit is {MAX_LISTED_WORDS:,} words "
+            f"and {MAX_LISTED_ENTRIES:,} matrix entries"
+        )
+
+
+def running_totals(sizes: Iterable[int]) -> list[int]:
+    return list(itertools.accumulate(sizes, initial=0))
+
+
+def locate(starts: list[int], index: int) -> tuple[int, int]:
+    """Which run holds `index`, given the running totals, and where in it."""
+    which = bisect.bisect_right(starts, index) - 1
+    return which, index - starts[which]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SubspaceCode:
+    """Subspaces of GF(q)^n claimed to be at distance at least d. Only the verifier vouches for the claim.
+
+    `code.size` is an exact integer, `code[i]` is the i-th word, and iterating lists the words lazily.
+    """
+
+    field: Field
+    n: int
+    d: int
+    parts: tuple[Part, ...]
+
+    @property
+    def q(self) -> int:
+        return self.field.q
+
+    @cached_property
+    def starts(self) -> list[int]:
+        return running_totals(part.size for part in self.parts)
+
+    @property
+    def size(self) -> int:
+        return self.starts[-1]
+
+    @cached_property
+    def dimensions(self) -> frozenset[int]:
+        return frozenset().union(*(part.dimensions for part in self.parts))
+
+    @property
+    def k(self) -> int | None:
+        """The dimension of every word, or None if they differ."""
+        return min(self.dimensions) if len(self.dimensions) == 1 else None
+
+    def word(self, index: int) -> Array:
+        which, position = locate(self.starts, index)
+        return self.parts[which].word(position)
+
+    def __getitem__(self, index: int) -> Subspace:
+        return Subspace(self.field, self.word(integer("the index", index, 0, self.size - 1)))
+
+    def batches(self) -> Iterator[Array]:
+        for part in self.parts:
+            yield from part.batches()
+
+    def __iter__(self) -> Iterator[Subspace]:
+        return (Subspace(self.field, word) for batch in self.batches() for word in batch)
+
+    def require_listable(self) -> None:
+        require_listable(self.size, self.n * max(self.dimensions, default=0))
+
+    def listing(self) -> dict[int, Array]:
+        """Every word, in one batch for each dimension."""
+        self.require_listable()
+        return by_dimension(self.batches())
+
+    def pieces(self) -> list[Coset | Array]:
+        return [piece for part in self.parts for piece in part.pieces()]
+
+    def extended(self, parts: Iterable[Part]) -> SubspaceCode:
+        return SubspaceCode(self.field, self.n, self.d, (*self.parts, *parts))
+
+    def dual(self) -> SubspaceCode:
+        """The orthogonal complements of the words, which keep their distances (Lemma 3)."""
+        if len(self.parts) == 1 and isinstance(self.parts[0], Dual):
+            return self.parts[0].code
+        return SubspaceCode(self.field, self.n, self.d, (Dual(self.field, self),))
+
+    def __repr__(self) -> str:
+        k = "" if self.k is None else f", {self.k}"
+        return f"({self.n}, {decimal(self.size)}, {self.d}{k})_{self.q} code"
+
+    def __str__(self) -> str:
+        lines = [f"  {part!r}: {decimal(part.size)}" for part in self.parts[:40]]
+        more = [f"  and {len(self.parts) - 40} more parts"] if len(self.parts) > 40 else []
+        return "\n".join([repr(self), *lines, *more])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{self}</pre>"
+
+
+def by_dimension(batches: Iterable[Array]) -> dict[int, Array]:
+    groups: dict[int, list[Array]] = {}
+    for batch in batches:
+        if len(batch):
+            groups.setdefault(batch.shape[1], []).append(batch)
+    return {k: group[0] if len(group) == 1 else np.concatenate(group) for k, group in sorted(groups.items())}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Listed(Part):
+    """Words of one dimension, written out."""
+
+    field: Field
+    words: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.words)
+
+    @property
+    def dimensions(self) -> frozenset[int]:
+        return frozenset({self.words.shape[1]})
+
+    def word(self, index: int) -> Array:
+        return self.words[index]
+
+    def batches(self) -> Iterator[Array]:
+        return (self.words[i : i + 65536] for i in range(0, len(self.words), 65536))
+
+    def __repr__(self) -> str:
+        return f"listed words of dimension {self.words.shape[1]}"
+
+
+def listed_parts(field: Field, batches: Iterable[Array]) -> tuple[Part, ...]:
+    return tuple(Listed(field, words) for words in by_dimension(batches).values())
+
+
+def listed_code(field: Field, d: int, words: Array) -> SubspaceCode:
+    return SubspaceCode(field, words.shape[2], d, (Listed(field, words),))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dual(Part):
+    """The orthogonal complements of another code's words."""
+
+    field: Field
+    code: SubspaceCode
+
+    @property
+    def size(self) -> int:
+        return self.code.size
+
+    @property
+    def dimensions(self) -> frozenset[int]:
+        return frozenset(self.code.n - k for k in self.code.dimensions)
+
+    def word(self, index: int) -> Array:
+        return matrices.complements(self.field, self.code.word(index)[None])[0]
+
+    def batches(self) -> Iterator[Array]:
+        return (matrices.complements(self.field, batch) for batch in self.code.batches())
+
+    def pieces(self) -> list[Coset | Array]:
+        return [p.dual() if isinstance(p, Coset) else matrices.complements(self.field, p) for p in self.code.pieces()]
+
+    def __repr__(self) -> str:
+        return f"dual of a {self.code!r}"

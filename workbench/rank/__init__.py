@@ -1,0 +1,1 @@
+"""Ferrers diagrams and rank-metric codes on them (section III of the paper)."""

@@ -1,0 +1,1 @@
+"""Checks codes, whoever made them. It imports no construction."""

@@ -1,0 +1,110 @@
+"""The verifier's two entries: subspace codes and rank-metric codes."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections import Counter
+from typing import Any
+
+from workbench.algebra import matrices
+from workbench.codes.block import Block
+from workbench.codes.code import SubspaceCode, by_dimension
+from workbench.errors import InputError, LimitError
+from workbench.rank.code import RankCode
+from workbench.verifier import rank, structure, words
+from workbench.verifier.verdict import Broken, Verification
+
+METHODS = ("auto", "structure", "words")
+_CHEAP_HASHES = 1_000_000
+
+
+def _shows_distance(code: SubspaceCode) -> bool:
+    """Whether a few words include two at distance exactly d."""
+    indices = {0, *code.starts[1:-1][:12], *(code.q**i for i in range(12)), *(code.size * i // 9 for i in range(9))}
+    sample = by_dimension(code.word(index)[None] for index in sorted(indices) if index < code.size)
+    pair = words.close_pair(code.field, sample, code.d + 1)
+    if pair and pair.distance < code.d:
+        raise pair.fault(code.field, code.d)
+    return pair is not None
+
+
+def _by_words(code: SubspaceCode) -> tuple[int | None, bool]:
+    for part in code.parts:
+        if isinstance(part, Block):
+            structure.check_block_shape(part, code.n)
+    listing = code.listing()
+    if sum(map(len, listing.values())) != code.size:
+        raise Broken("the code does not list as many words as its parts claim")
+    if any(batch.shape[2] != code.n or batch.max(initial=0) >= code.q for batch in listing.values()):
+        raise Broken(f"a word is not a subspace of {code.field}^{code.n}")
+    return words.minimum_distance(code.field, words.reduced(code.field, listing), code.d)
+
+
+def verify_code(code: SubspaceCode, method: str = "auto", k: int | None = None, size: int | None = None) -> Verification:
+    """Check that the words are distinct and at distance at least `code.d`, and any claim on `k` and `size`.
+
+    `auto` proves it by structure where it can, and goes word by word as well where that is cheap or the only way.
+    """
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    facts: dict[str, Any] = {"q": code.q, "n": code.n, "d": code.d, "k": code.k}
+    checks: structure.Checks = Counter()
+    done: list[str] = []
+    try:
+        if not code.size:
+            raise Broken("the code has no words")
+        if k is not None and code.dimensions != {k}:
+            part = next(part for part in code.parts if part.dimensions - {k})
+            word = next(batch[0] for batch in part.batches() if len(batch) and batch.shape[1] != k)
+            raise Broken(f"a word has dimension {len(word)}, not k = {k}", matrix=word.tolist())
+        if method == "structure" or (method == "auto" and not all(hasattr(part, "words") for part in code.parts)):
+            try:
+                structure.prove(code, code.d, checks)
+                done.append("structure")
+            except LimitError as unsettled:
+                checks.clear()
+                if method == "structure":
+                    raise
+                try:
+                    code.require_listable()
+                except LimitError as large:
+                    raise LimitError(f"{unsettled}, and {large}") from None
+        cheap = code.size <= 50_000 and words.effort(code.field, code.size, code.dimensions, code.n, code.d) <= _CHEAP_HASHES
+        if not done or (method == "auto" and cheap):
+            distance, exact = _by_words(code)
+            done.append("words")
+            checks["every word against every other"] += 1
+        else:
+            distance, exact = (code.d, _shows_distance(code)) if code.size > 1 else (None, True)
+        if size is not None and size != code.size:
+            raise Broken("the stated size is not the number of words")
+    except Broken as fault:
+        stage = "words" if method == "words" or done or not checks else "structure"
+        return Verification(False, stage, size=code.size, witness=fault.witness, facts=facts)
+    notes = tuple(check if count == 1 else f"{check} ({count} times)" for check, count in checks.items())
+    return Verification(True, "+".join(done), distance, exact, code.size, None, notes, facts=facts)
+
+
+def verify_rank_code(code: RankCode, dimension: int | None = None) -> Verification:
+    """Check that the basis is independent, lies on the diagram and spans a code of rank distance `code.delta`."""
+    facts = {"q": code.field.q, "rows": list(code.diagram.rows), "delta": code.delta}
+    try:
+        method = rank.check_rank_code(code, code.delta)
+        if dimension is not None and dimension != code.dimension:
+            raise Broken(f"the stated dimension is {dimension}, but the basis has {code.dimension} matrices")
+    except Broken as fault:
+        return Verification(False, "rank", dimension=code.dimension, witness=fault.witness, facts=facts)
+    names = {rank.BY_RECIPE: "recipe", rank.BY_SPACES: "column spaces"}
+    checks = ("the basis is independent and lies on the diagram", method)
+    verdict = Verification(True, names.get(method, "words"), None, True, None, code.dimension, checks, facts=facts)
+    if not code.dimension:
+        return verdict
+    if code.diagram.bound(min(code.delta + 1, 64)) < code.dimension or code.delta in matrices.ranks(code.field, code.basis):
+        return dataclasses.replace(verdict, min_distance=code.delta)
+    for distance in itertools.count(code.delta):
+        if min(rank.direct_costs(code.field, code.basis.shape, distance + 1)) > 10**9:
+            return dataclasses.replace(verdict, min_distance=distance, exact=False)
+        if rank.low_rank_word(code.field, code.mirrored, distance + 1)[0] is not None:
+            break
+    return dataclasses.replace(verdict, min_distance=distance)

@@ -1,0 +1,205 @@
+"""Proves a code's distance from its parts, without listing it.
+
+Everything rests on one inequality. Cut the coordinates after t, let X' be the projection of X on the first t and
+X'' its vectors that are zero there. Then d(X, Y) >= d(X', Y') + d(X'', Y''). Cutting everywhere gives Lemma 2 of
+the paper: the distance is at least the Hamming distance of the identifying vectors.
+
+`Broken` means that a claim is false; `LimitError` that these rules do not settle it.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.algebra import matrices
+from workbench.algebra.jit import Array, kernel, popcount
+from workbench.codes.block import Block, Grassmannian
+from workbench.codes.code import Dual, Listed, Part, SubspaceCode, by_dimension
+from workbench.codes.orbits import Orbits
+from workbench.codes.product import Product
+from workbench.codes.punctured import Punctured
+from workbench.errors import LimitError
+from workbench.rank.diagram import rows_of_vector
+from workbench.verifier import words
+from workbench.verifier.rank import check_rank_code
+from workbench.verifier.verdict import Broken
+
+Checks = Counter[str]
+_MAX_CLOSE_BLOCKS = 200_000
+
+
+@kernel
+def _close_vectors(masks: Array, d: int, most: int) -> Array:
+    """Up to `most` pairs at Hamming distance below d."""
+    pairs = np.empty((most, 2), np.int64)
+    found = 0
+    for i in range(len(masks)):
+        close = 0
+        for j in range(i):
+            close += popcount(masks[i] ^ masks[j]) < d
+        for j in range(i if close else 0):
+            if found < most and popcount(masks[i] ^ masks[j]) < d:
+                pairs[found, 0], pairs[found, 1] = j, i
+                found += 1
+    return pairs[:found]
+
+
+def _require_apart(code: SubspaceCode, first: Part, second: Part, d: int) -> None:
+    """No rule separates two parts: show a close pair if their first words are one."""
+    a, b = first.word(0), second.word(0)
+    if (distance := int(matrices.distances(code.field, a, b[None])[0])) < d:
+        raise words.Pair(a, b, distance).fault(code.field, d)
+    raise LimitError(f"the structure does not show that {first!r} and {second!r} are at distance {d}")
+
+
+def _pending_distance(first: Block, second: Block) -> int:
+    """The inequality, cut after the last column that is constant in both blocks."""
+    varying = first.coset.basis.any(axis=(0, 1)) | second.coset.basis.any(axis=(0, 1))
+    t = int(np.append(varying, True).argmax())
+    a, b = (block.coset.offset[: block.vector[:t].count("1"), :t] for block in (first, second))
+    tail = sum(x != y for x, y in zip(first.vector[t:], second.vector[t:], strict=True))
+    return int(matrices.distances(first.field, a, b[None])[0]) + tail
+
+
+def check_block_shape(block: Block, n: int) -> None:
+    diagram, offset = block.code.diagram, block.offset
+    if len(block.vector) != n or block.vector.strip("01") or diagram.rows != rows_of_vector(block.vector):
+        raise Broken(f"{block!r} does not have length {n} and the diagram of its identifying vector")
+    if offset is not None and (
+        offset.shape != diagram.shape or offset[~diagram.mask()].any() or offset.max(initial=0) >= block.field.q
+    ):
+        raise Broken(f"the offset of {block!r} does not fit its diagram", matrix=offset.tolist())
+
+
+def _check_blocks(code: SubspaceCode, blocks: Sequence[Block], d: int, checks: Checks) -> None:
+    for block in blocks:
+        check_block_shape(block, code.n)
+        try:
+            checks[f"rank distance of a block: {check_rank_code(block.code, (d + 1) // 2)}"] += 1
+        except Broken as fault:
+            reason = fault.witness.pop("reason")
+            raise Broken(f"in {block!r}, {reason}", block=block.vector, **fault.witness) from None
+    close = _close_vectors(np.array([int(block.vector, 2) for block in blocks], np.uint64), d, _MAX_CLOSE_BLOCKS)
+    checks["Hamming distance of every two identifying vectors"] += 1
+    for i, j in close:
+        if _pending_distance(blocks[i], blocks[j]) < d:
+            _require_apart(code, blocks[i], blocks[j], d)
+        checks["distance of two blocks from their pending dots"] += 1
+    if len(close) == _MAX_CLOSE_BLOCKS:
+        raise LimitError(f"more than {_MAX_CLOSE_BLOCKS:,} pairs of identifying vectors are closer than {d}")
+
+
+def _check_inner(inner: SubspaceCode, n: int, d: int, role: str, checks: Checks) -> None:
+    if inner.n != n or inner.d < d:
+        raise Broken(f"{role} is a {inner!r}, but must have length {n} and distance {d}")
+    try:
+        try:
+            prove(inner, inner.d, checks)
+        except LimitError:
+            check_words(inner, inner.parts, inner.d, checks)
+    except Broken as fault:
+        raise Broken(f"in {role}, {fault.witness.pop('reason')}", **fault.witness) from None
+
+
+def check_words(code: SubspaceCode, parts: Sequence[Part], d: int, checks: Checks) -> None:
+    listing = words.reduced(code.field, SubspaceCode(code.field, code.n, d, tuple(parts)).listing())
+    if any(batch.shape[2] != code.n for batch in listing.values()):
+        raise Broken(f"a listed word does not have length {code.n}")
+    if pair := words.close_pair(code.field, listing, d):
+        raise pair.fault(code.field, d)
+    checks["a listed part, word by word"] += 1
+
+
+def _check_part(code: SubspaceCode, part: Part, d: int, checks: Checks) -> None:
+    match part:
+        case Grassmannian():
+            if part.n != code.n:
+                raise Broken(f"{part!r} lie in a space of the wrong length")
+            if d > 2 and part.size > 1:
+                raise words.Pair(part.word(0), part.word(1), 2).fault(code.field, d)
+            checks["distinct subspaces of one dimension are at distance 2 or more"] += 1
+        case Dual():
+            _check_inner(part.code, code.n, d, "the code that is dualised", checks)
+            checks["duality keeps distances (Lemma 3)"] += 1
+        case Punctured():
+            _check_inner(part.parent, code.n + 1, d + 1, "the code that is punctured", checks)
+            checks["v is outside Q, so puncturing loses at most 1 (Theorem 4)"] += 1
+        case Product():
+            _check_inner(part.left, code.n - part.right.n, d, "the left factor", checks)
+            _check_inner(part.right, part.right.n, d, "the right factor", checks)
+            if part.left.k is None or part.right.k is None:
+                raise Broken("the factors of a product must have constant dimension")
+            if part.code.dimension and part.code.basis.shape[1:] != part.shape:
+                raise Broken("the rank-metric code of a product does not fill its rectangle")
+            checks[f"rank distance in a product: {check_rank_code(part.code, (d + 1) // 2)}"] += 1
+        case _:
+            raise LimitError(f"no structural rule covers {part!r}")
+
+
+def _pivot_counts(part: Part, n: int) -> tuple[Array, Array]:
+    """For each cut t = 0..n, the least and the most pivots that a word of the part can have before it."""
+    cuts = np.arange(n + 1)
+    if isinstance(part, Block):
+        counts = np.cumsum([0, *map(int, part.vector)])
+        return counts, counts
+    if isinstance(part, Listed | Orbits):
+        leading = matrices.pivots(matrices.echelons(part.field, part.words)[0])
+        return (leading.max(axis=0)[:, None] < cuts).sum(axis=0), (leading.min(axis=0)[:, None] < cuts).sum(axis=0)
+    if isinstance(part, Product):
+        left, right = (
+            np.array([_pivot_counts(inner, side.n) for inner in side.parts]) for side in (part.left, part.right)
+        )
+        low = np.concatenate([left[:, 0].min(axis=0), part.shape[0] + right[:, 0].min(axis=0)[1:]])
+        return low, np.concatenate([left[:, 1].max(axis=0), part.shape[0] + right[:, 1].max(axis=0)[1:]])
+    return np.maximum(0, min(part.dimensions) - n + cuts), np.minimum(cuts, max(part.dimensions))
+
+
+def _separated(first: Part, second: Part, counts: dict[Part, tuple[Array, Array]], d: int) -> bool:
+    (low, high), (other_low, other_high) = counts[first], counts[second]
+    gap = int(np.maximum(low - other_high, other_low - high).max())
+    # With dimensions e apart and pivot counts g apart before a cut, the vectors differ in g + |g - e| places or more.
+    differences = {abs(a - b) for a in first.dimensions for b in second.dimensions}
+    return all(max(e, 2 * gap - e) >= d for e in differences)
+
+
+def _cosets_apart(products: Sequence[Product], d: int) -> bool:
+    """Whether words from different products differ enough in A and in B together."""
+    field, total = products[0].field, 0
+    for sides in ([p.left for p in products], [p.right for p in products]):
+        listing = by_dimension(batch for side in sides for batch in side.listing().values())
+        total += words.minimum_distance(field, words.reduced(field, listing), 0)[0] or 0
+    return total >= d
+
+
+def prove(code: SubspaceCode, d: int, checks: Checks) -> None:
+    """Return only if the words of all parts are distinct and at distance at least d. Notes what it did in `checks`."""
+    parts = [part for part in code.parts if part.size]
+    if any(part.field != code.field or getattr(part, "code", part).field != code.field for part in parts):
+        raise Broken(f"a part is not over {code.field}")
+    groups: dict[object, list] = {}
+    for part in parts:
+        if isinstance(part, Block | Listed | Orbits):
+            groups.setdefault("blocks" if isinstance(part, Block) else "listed", []).append(part)
+        else:
+            _check_part(code, part, d, checks)
+            groups.setdefault((part.left.n, part.left.k, part.right.k) if isinstance(part, Product) else part, []).append(part)
+    for kind, group in groups.items():
+        if kind == "blocks":
+            _check_blocks(code, group, d, checks)
+        elif kind == "listed":
+            check_words(code, group, d, checks)
+        elif len(group) > 1:
+            if not (isinstance(kind, tuple) and _cosets_apart(group, d)):
+                _require_apart(code, group[0], group[1], d)
+            checks["distance between products, from their factors"] += 1
+    if len(groups) > 1:
+        counts = {part: _pivot_counts(part, code.n) for part in parts}
+        for one, other in itertools.combinations(groups.values(), 2):
+            for first, second in itertools.product(one, other):
+                if not _separated(first, second, counts, d):
+                    _require_apart(code, first, second, d)
+        checks["distance between parts, from where their pivots can lie"] += 1
