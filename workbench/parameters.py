@@ -10,6 +10,8 @@ from workbench.errors import InputError
 
 MAX_Q = 256
 MAX_N = 64
+LAYOUTS = ("digits", "packed", "rows", "columns", "json", "gap")
+EXPORTS = ("digits", "packed", "gap", "magma", "sage")
 
 
 def integer(name: str, value: Any, low: int, high: int | None = None) -> int:

@@ -18,10 +18,13 @@ _ANY_CUT = 144  # In a box larger still, only where that edge has a corner.
 
 
 class Builder:
-    """Builds codes over one field, and remembers its plans. `witnesses` are verified codes found by search."""
+    """Builds codes over one field, and remembers its plans. `witnesses` are verified codes found by search.
 
-    def __init__(self, field: Field, witnesses: Iterable[RankCode] = ()) -> None:
-        self.field = field
+    With `portable`, it keeps to constructions that give as much over every larger field.
+    """
+
+    def __init__(self, field: Field, witnesses: Iterable[RankCode] = (), portable: bool = False) -> None:
+        self.field, self._portable = field, portable
         self._witnesses: dict[int, list[RankCode]] = {}
         self._plans: dict[tuple[Rows, int], Plan] = {}
         for witness in witnesses:
@@ -57,6 +60,8 @@ class Builder:
         yield from families.gabidulin_plans(self.field, rows, delta)
         yield from families.tall_column_plans(self.field, rows, delta)
         yield from families.diagonal_plans(self.field, rows, delta)
+        if not self._portable:
+            yield from families.skew_plans(self.field, rows, delta)
         for witness in self._witnesses.get(delta, ()):
             source = witness.diagram.rows
             lost = sum(source) - sum(map(min, source, rows))

@@ -78,10 +78,14 @@ def _diagonals(field: Field, rows: Rows, delta: int) -> Built:
 
 
 def diagonal_plans(field: Field, rows: Rows, delta: int) -> Iterator[Plan]:
-    """MDS codes on the diagonals, and the skew-polynomial codes that need no large field."""
+    """MDS codes on the diagonals."""
     lengths = Counter(i + j for i, row in enumerate(rows) for j in range(row))
     dimension = sum(_diagonal_dimension(field.q, length, delta) for length in lengths.values())
     yield Plan(dimension, "MDS codes on the diagonals", partial(_diagonals, field, rows, delta))
+
+
+def skew_plans(field: Field, rows: Rows, delta: int) -> Iterator[Plan]:
+    """Skew-polynomial codes, which do what the diagonals do without needing a large field."""
     order = field.p
     while order <= _MAX_FLAG_ORDER and order < field.p * (len(rows) + rows[0]):
         if order >= delta:

@@ -1,0 +1,1 @@
+"""The searches that come with the workbench. They register through entry points, like any other."""

@@ -1,0 +1,54 @@
+"""The clique problem handed to stock solvers. What they find is only a start: bounds come from the exact search."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from searches.skeleton.graph import SkeletonGraph, to_masks, to_strings
+from searches.solvers.cpsat import solve_packing
+from workbench.algebra.jit import Array
+from workbench.errors import InputError
+from workbench.runs.budget import Budget
+
+MAX_NETWORKX = 130
+_MOST_IN_MODEL = 4000
+
+
+def networkx_clique(graph: SkeletonGraph) -> Array:
+    if len(graph.masks) > MAX_NETWORKX:
+        raise InputError(f"networkx cannot be stopped in time, so it takes graphs of at most {MAX_NETWORKX} vertices, not {len(graph.masks)}")
+    import networkx
+
+    return graph.vertices(to_masks(networkx.max_weight_clique(graph.to_networkx())[0]))
+
+
+def _cliques(graph: SkeletonGraph, vertices: Array) -> list[list[int]]:
+    """Sets of which a skeleton holds at most one word: those holding the same k - delta + 1 ones, or else pairs."""
+    masks = graph.masks[vertices]
+    if np.ptp(np.bitwise_count(masks)) or graph.d > 8:
+        return np.argwhere(np.triu(graph.conflicts(vertices, vertices), 1)).tolist()
+    groups: dict[tuple[int, ...], list[int]] = {}
+    for v, word in enumerate(to_strings(masks, graph.n)):
+        ones = [j for j, bit in enumerate(word) if bit == "1"]
+        for subset in itertools.combinations(ones, max(0, len(ones) - graph.d // 2 + 1)):
+            groups.setdefault(subset, []).append(v)
+    return list(groups.values())
+
+
+def cpsat_clique(graph: SkeletonGraph, budget: Budget, seed: int) -> Array:
+    """Solve in tiers whose coefficients sum to less than 2^31, keeping the heavier half of each answer."""
+    chosen, free = np.zeros(0, np.int64), np.arange(len(graph.masks))
+    while len(free) and not budget.expired:
+        tier = free[:_MOST_IN_MODEL]
+        while graph.weigh(tier) // graph.weights[tier[-1]] >= 2**31:
+            tier = tier[graph.exponents[tier] > graph.exponents[tier[-1]]]
+        last = len(tier) == len(free)
+        weights = (graph.weights[tier] // graph.weights[tier[-1]]).tolist()
+        found = tier[solve_packing(weights, _cliques(graph, tier), budget.share(1 if last else 0.5), seed)]
+        kept = found if last else found[: (len(found) + 1) // 2]
+        if not len(kept):
+            break
+        chosen, free = np.concatenate([chosen, kept]), graph.compatible(free, kept)
+    return chosen

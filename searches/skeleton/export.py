@@ -1,0 +1,40 @@
+"""The compatibility graph as a file, for other clique solvers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from searches.skeleton.graph import SkeletonGraph, all_vectors, to_strings, vertex_count
+from workbench.errors import InputError
+from workbench.runs.search import Cell
+from workbench.text import write_atomically
+
+MAX_EXPORTED = 4096
+
+
+def small_graph(cell: Cell) -> SkeletonGraph:
+    if (count := vertex_count(cell.n, cell.k)) > MAX_EXPORTED:
+        raise InputError(f"the graph has {count:,} vertices, past the limit of {MAX_EXPORTED:,} for writing out its edges")
+    return SkeletonGraph(cell.q, cell.n, cell.d, all_vectors(cell.n, cell.k))
+
+
+def dimacs(graph: SkeletonGraph) -> Iterator[str]:
+    yield f"c skeletons for q={graph.q} n={graph.n} d={graph.d}: find a clique of greatest weight\n"
+    yield from (f"c {v} is {name}\n" for v, name in enumerate(to_strings(graph.masks, graph.n), 1))
+    yield f"p edge {len(graph.masks)} {sum(1 for _ in graph.compatible_pairs())}\n"
+    yield from (f"n {v} {weight}\n" for v, weight in enumerate(graph.weights, 1))
+    yield from (f"e {u + 1} {v + 1}\n" for u, v in graph.compatible_pairs())
+
+
+def write_graph(cell: Cell, path: Path) -> None:
+    """Write the compatibility graph and stop: GraphML for a name ending in .graphml, DIMACS otherwise."""
+    graph = small_graph(cell)
+    if path.suffix.lower() != ".graphml":
+        return write_atomically(path, dimacs(graph))
+    import networkx
+
+    view = graph.to_networkx()
+    if graph.weights[0] >= 2**63:  # GraphML's widest integer is a long.
+        networkx.set_node_attributes(view, {node: str(weight) for node, weight in view.nodes(data="weight")}, "weight")
+    write_atomically(path, (line + "\n" for line in networkx.generate_graphml(view)))

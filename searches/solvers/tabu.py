@@ -1,0 +1,135 @@
+"""Tabu search for a heavy independent set in a sparse graph with small weights.
+
+A move puts one vertex in and throws its neighbours out; those may not return for a few moves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.algebra.jit import Array, inline, kernel, random_below, random_state
+
+_BARRED = 1 << 29  # Taken off the gain of a vertex that is in the set or tabu.
+_RING = 64
+_WORK_A_STEP = 10_000_000
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The neighbours of v are `neighbours[starts[v]:starts[v + 1]]`. No neighbourhood weighs 2^29 or more."""
+
+    weights: Array
+    starts: Array
+    neighbours: Array
+
+    @staticmethod
+    def from_matrix(weights: Array, matrix: Array) -> Graph:
+        rows, columns = np.nonzero(matrix & ~np.eye(len(matrix), dtype=bool))
+        return Graph(weights.astype(np.int32), np.searchsorted(rows, np.arange(len(matrix) + 1)), columns.astype(np.uint32))
+
+    def matrix(self) -> Array:
+        matrix = np.zeros((len(self.weights),) * 2, bool)
+        matrix[np.repeat(np.arange(len(matrix)), np.diff(self.starts)), self.neighbours] = True
+        return matrix
+
+
+@inline
+def _best_move(gain: Array, tops: Array, state: Array) -> int:
+    """A vertex of greatest gain, ties broken at random. Blocks of 64 let the scan be vectorised."""
+    top = np.int32(-4 * (_BARRED - 1))
+    for b in range(len(tops)):
+        block = gain[64 * b : 64 * b + 64]
+        most = block[0]
+        for i in range(64):
+            most = max(most, block[i])
+        tops[b] = most
+        top = max(top, most)
+    ties = 0
+    for b in range(len(tops)):
+        ties += tops[b] == top
+    skip, b = random_below(state, ties), 0
+    while skip or tops[b] != top:
+        skip -= tops[b] == top
+        b += 1
+    i = random_below(state, 64)
+    while gain[64 * b + i] != top:
+        i = (i + 1) & 63
+    return 64 * b + i
+
+
+@kernel
+def _walk(weights: Array, starts: Array, neighbours: Array, inside: Array, best: Array, gain: Array, forced: Array, work: int, kick: int, state: Array) -> None:
+    """Make the `forced` moves, then the best allowed ones, with a random one every `kick` or so. Updates `best`."""
+    size = len(weights)
+    weight = record = 0
+    for v in range(size):
+        weight += weights[v] * inside[v]
+        record += weights[v] * best[v]
+    tops = np.empty(len(gain) // 64, np.int32)
+    due, following = np.full(_RING, -1, np.int64), np.full(size, -2, np.int64)  # Lists of tabu vertices, by expiry.
+    move = last = 0
+    while move < len(forced) or work > 0 or move < last + _RING:
+        v = due[move % _RING]
+        due[move % _RING] = -1
+        while v >= 0:
+            gain[v] += _BARRED
+            after, following[v] = following[v], -2
+            v = after
+        move += 1
+        if move <= len(forced):
+            v = forced[move - 1]
+        elif work > 0:
+            v = _best_move(gain, tops, state) if random_below(state, kick) else random_below(state, size)
+            work -= 100 + size // 8
+        else:
+            continue
+        last = move
+        if inside[v] or following[v] != -2 or v >= size:
+            continue
+        for u in neighbours[starts[v] : starts[v + 1]]:
+            gain[u] -= weights[v]
+            if inside[u]:
+                inside[u] = False
+                weight -= weights[u]
+                for t in neighbours[starts[u] : starts[u + 1]]:
+                    gain[t] += weights[u]
+                work -= starts[u + 1] - starts[u]
+                slot = (move + 2 + random_below(state, 12)) % _RING
+                following[u], due[slot] = due[slot], u
+        work -= starts[v + 1] - starts[v]
+        inside[v] = True
+        gain[v] -= _BARRED
+        weight += weights[v]
+        if weight > record:
+            record = weight
+            for u in range(size):
+                best[u] = inside[u]
+
+
+class TabuSearch:
+    """A walk that can be continued. `best` lists the heaviest set it has met."""
+
+    def __init__(self, graph: Graph, random: np.random.Generator, start: Array | None = None, kick: int = 200) -> None:
+        self.graph, self._state, self._kick = graph, random_state(random), kick
+        self._inside, self._best = np.zeros((2, len(graph.weights)), bool)
+        self._gain = np.full(len(graph.weights) // 64 * 64 + 64, -3 * _BARRED, np.int32)
+        self._gain[: len(graph.weights)] = graph.weights
+        self._walk(np.zeros(0, np.int64) if start is None else start.astype(np.int64), 0)
+
+    def _walk(self, forced: Array, work: int) -> None:
+        graph = self.graph
+        if len(graph.weights):
+            _walk(graph.weights, graph.starts, graph.neighbours, self._inside, self._best, self._gain, forced, work, self._kick, self._state)
+
+    def step(self, steps: float = 1) -> None:
+        self._walk(np.zeros(0, np.int64), int(steps * _WORK_A_STEP))
+
+    @property
+    def best(self) -> Array:
+        return np.flatnonzero(self._best)
+
+    @property
+    def weight(self) -> int:
+        return int(self.graph.weights[self._best].sum())

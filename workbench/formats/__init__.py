@@ -1,0 +1,1 @@
+"""Certificates, readers for other layouts, and exporters."""

@@ -1,0 +1,1 @@
+"""The search protocol, campaigns, the parallel runner and the store."""

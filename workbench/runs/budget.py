@@ -1,0 +1,106 @@
+"""What a search may spend, and its line to the runner."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from workbench import clock
+
+if TYPE_CHECKING:
+    from workbench.runs.search import Candidate
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def _ignore(_: Any) -> None:
+    pass
+
+
+@dataclass
+class Budget:
+    """A limit in seconds, in steps, or both. A search loops `while budget.step():`.
+
+    A step is a fixed slice of work, so a search that never reads the clock gives the same answer for the same seed
+    and steps. `known` holds the verified stored codes that the search asked for. `save` hands in an improvement
+    before the search ends, and `save_state` a JSON value that a later run of the same task finds in `state`.
+    """
+
+    seconds: float | None = None
+    steps: int | None = None
+    jobs: int = 1
+    fresh: bool = False
+    known: tuple[Any, ...] = ()
+    state: Any = None
+    save: Callable[[Candidate], None] = _ignore
+    save_state: Callable[[Any], None] = _ignore
+    _started: float = field(default_factory=clock.now, repr=False)
+    _cancelled: threading.Event = field(default_factory=threading.Event, repr=False)
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite without a time limit."""
+        if self._cancelled.is_set():
+            return 0.0
+        return math.inf if self.seconds is None else max(0.0, self._started + self.seconds - clock.now())
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0 or (self.steps is not None and self.steps <= 0)
+
+    def step(self, count: int = 1) -> bool:
+        """Take steps, if the budget is not spent."""
+        if self.expired:
+            return False
+        if self.steps is not None:
+            self.steps -= count
+        return True
+
+    def share(self, fraction: float, reserve: float = 0.0, **changes: Any) -> Budget:
+        """A budget for one phase: a fraction of what is left once `reserve` seconds are set aside.
+
+        Its steps are taken from this budget at once.
+        """
+        seconds = None if self.seconds is None else max(0.0, self.remaining - reserve) * fraction
+        steps = None if self.steps is None else math.ceil(max(0, self.steps) * fraction)
+        if self.steps is not None and steps is not None:
+            self.steps -= steps
+        return dataclasses.replace(self, seconds=seconds, steps=steps, _started=clock.now(), **changes)
+
+    @contextmanager
+    def turn(self, steps: int) -> Iterator[Budget]:
+        """A budget of at most `steps` steps, within this one's limits. What it uses is charged when it ends."""
+        steps = steps if self.steps is None else min(steps, self.steps)
+        part = dataclasses.replace(self, steps=steps)
+        yield part
+        if self.steps is not None:
+            self.steps -= steps - (part.steps or 0)
+
+    def refund(self, phase: Budget) -> None:
+        """Take back the steps that a share did not use."""
+        if self.steps is not None and phase.steps is not None:
+            self.steps, phase.steps = self.steps + phase.steps, 0
+
+    def cancel(self) -> None:
+        """End this budget and all that share it."""
+        self._cancelled.set()
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """`function` on each item, on `jobs` threads, in order. The function must not take steps from this budget."""
+        if self.jobs == 1:
+            return [function(item) for item in items]
+        pool = ThreadPoolExecutor(self.jobs)
+        try:
+            return list(pool.map(function, items))
+        except BaseException:
+            self.cancel()
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)

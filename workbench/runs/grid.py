@@ -1,0 +1,168 @@
+"""From what users type (values, lists, ranges, file names) to checked parameter objects."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+import os
+import re
+import types
+import typing
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from workbench.errors import InputError
+from workbench.parameters import MAX_N, integer, shorten
+from workbench.runs.search import Cell, Source, unknown
+from workbench.text import read_text
+
+MAX_TASKS = 100_000
+_READING = ("q", "n", "d", "k", "format", "modulus")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One field of a parameter class. `kind` is int, float, bool, str, Source, tuple[int, ...] or tuple[str, ...]."""
+
+    name: str
+    kind: Any
+    default: Any
+    help: str
+    choices: tuple[str, ...]
+
+    @property
+    def required(self) -> bool:
+        return self.default is dataclasses.MISSING
+
+
+@cache
+def parameters_of(cls: type) -> dict[str, Parameter]:
+    hints, result = typing.get_type_hints(cls), {}
+    for field in dataclasses.fields(cls):
+        kind = hints[field.name]
+        if typing.get_origin(kind) in (types.UnionType, typing.Union):
+            kind = next(member for member in typing.get_args(kind) if member is not type(None))
+        notes = field.metadata
+        result[field.name] = Parameter(field.name, kind, field.default, notes.get("help", ""), notes.get("choices", ()))
+    return result
+
+
+def integers(name: str, value: Any) -> list[int]:
+    """A number, a list, or text such as 2,3 or 8..12."""
+    if isinstance(value, list | tuple | range):
+        _check_count(len(value))
+        return [number for item in value for number in integers(name, item)]
+    if not isinstance(value, str):
+        return [integer(name, value, -(10**30), 10**30)]
+    numbers: list[int] = []
+    for item in value.split(","):
+        match = re.fullmatch(r"\s*(-?\d{1,30})\s*(?:\.\.\s*(\d{1,30})\s*)?", item, re.ASCII)
+        if not match:
+            raise InputError(f"{name} must be a whole number, a list like 2,3 or a range like 8..12, not {shorten(value)!r}")
+        low, high = int(match[1]), int(match[2] or match[1])
+        if high < low:
+            raise InputError(f"the range {item.strip()} for {name} is empty")
+        _check_count(len(numbers) + high - low + 1)
+        numbers += range(low, high + 1)
+    return numbers
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_TASKS:
+        raise InputError(f"the grid has {count:,} tasks or more, past the limit of {MAX_TASKS:,}")
+
+
+def _strings(name: str, value: Any, folder: str) -> tuple[str, ...]:
+    """Digit strings: a list, text with commas or spaces between them, or the name of a file with such text."""
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and not re.fullmatch(r"[\d\s,;]*", value)):
+        value = os.path.join(folder, value)
+        if not os.path.exists(value):
+            raise InputError(f"{name} must be strings of digits or the name of a file, not {shorten(value)!r}")
+        lines = [line for line in (line.split("#")[0].strip() for line in read_text(value).split("\n")) if line]
+        lines = lines[1:] if lines and re.search(r"[^\W\d]{2}", lines[0]) else lines
+        value = " ".join(re.sub(r"\s", "", line) if re.fullmatch(r"\d(\s+\d)+", line) else line for line in lines)
+    if isinstance(value, str):
+        value = [item.strip(",") for item in re.split(r"[\s;]+" if re.search(r"[\s;]", value.strip()) else ",", value.strip())]
+    if not isinstance(value, list | tuple) or not all(isinstance(item, str) for item in value) or not any(value):
+        raise InputError(f"{name} must list strings of digits, not {shorten(repr(value))}")
+    return tuple(item for item in value if item)
+
+
+def _values(parameter: Parameter, value: Any, folder: str) -> list[Any]:
+    """The values that a parameter takes over the grid."""
+    name, kind = parameter.name, parameter.kind
+    several = isinstance(value, list | tuple)
+    if several and not value:
+        raise InputError(f"{name} is an empty list")
+    if kind is int:
+        return integers(name, value)
+    if kind == tuple[int, ...]:
+        nested = several and all(isinstance(item, list | tuple | str) for item in value)
+        return [tuple(integers(name, item)) for item in (value if nested else [value])]
+    if kind == tuple[str, ...]:
+        nested = several and all(isinstance(item, list | tuple) for item in value)
+        return [_strings(name, item, folder) for item in (value if nested else [value])]
+    values = list(value) if several else [value]
+    if kind is Source:
+        return [os.path.join(folder, item) if isinstance(item, str) else item for item in values]
+    for item in values:
+        if not isinstance(item, (int, float) if kind is float else kind):
+            raise InputError(f"{name} must be of type {kind.__name__}, not {shorten(repr(item))}")
+        if parameter.choices and item not in parameter.choices:
+            raise unknown(name, item, parameter.choices)
+    return values
+
+
+def useful_dimensions(n: int, d: int, max_n: int = MAX_N) -> range:
+    """The k for which a code can have two words, one of each dual pair."""
+    return range((integer("d", d, 1) + 1) // 2, integer("n", n, 1, max_n) // 2 + 1)
+
+
+def points(axes: Mapping[str, list[Any]], cells: bool, max_n: int = MAX_N) -> Iterator[dict[str, Any]]:
+    """The grid's points. For cells, a missing k runs over every useful one, and points with k > n are left out."""
+    _check_count(math.prod(map(len, axes.values())))
+    found = 0
+    for values in itertools.product(*axes.values()):
+        point = dict(zip(axes, values, strict=True))
+        spread = [point]
+        if cells and "k" not in point and not point.get("mixed"):
+            spread = [{**point, "k": k} for k in useful_dimensions(point["n"], point["d"], max_n)]
+        elif cells and point.get("k", 0) > point["n"] and min(axes["k"]) <= max(axes["n"]):
+            spread = []
+        found += len(spread)
+        _check_count(found)
+        yield from spread
+    if not found:
+        raise InputError("no k is useful here, since d is larger than n allows; give k to get the one-word code")
+
+
+def expand(cls: type, given: Mapping[str, Any], folder: str = "") -> list[Any]:
+    """Every instance of a parameter class that `given` asks for. File names are relative to `folder`."""
+    known = parameters_of(cls)
+    for name in given:
+        if name not in known:
+            raise unknown("parameter", name, known)
+    axes = {name: _values(known[name], value, folder) for name, value in given.items() if value is not None}
+    if missing := [name for name, parameter in known.items() if parameter.required and name not in axes]:
+        raise InputError(f"{' and '.join(missing)} must be given")
+    sources = [name for name in axes if known[name].kind is Source]
+    cells = issubclass(cls, Cell) or (not sources and {"n", "d"} <= set(axes) and "k" in known)
+    instances = []
+    for point in points(axes, cells):
+        for name in sources:
+            point[name] = _source(point[name], {key: point[key] for key in _READING if key in point})
+        instances.append(cls(**point))
+    return list(dict.fromkeys(instances))
+
+
+def _source(value: Any, reading: dict[str, Any]) -> Source:
+    if isinstance(value, Source):
+        return value
+    from workbench.formats import certificate
+    from workbench.runs.checked import verified_code
+
+    data = certificate.encode(verified_code(value, **reading))
+    return Source(data, certificate.digest(data))

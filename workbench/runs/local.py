@@ -1,0 +1,84 @@
+"""Runs jobs on this machine's cores, in joblib's worker processes.
+
+Each worker is a pool of its own. In a shared pool (`joblib.Parallel`), one worker's death ends every running task
+and does not say whose fault it was.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from pathlib import Path
+from typing import Any
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from workbench.runs.task import FolderSink, Job, Reply, execute
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does: workers of a killed parent would otherwise run on."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_here(job: Job, folder: Path | None) -> Reply:
+    return execute(job, None if folder is None else FolderSink(folder, scan=False))
+
+
+class LocalWorkers:
+    def __init__(self, count: int, folder: Path | None) -> None:
+        self.count, self.folder = count, folder
+        self._idle: list[Any] = []
+        self._busy: dict[Future[Reply], tuple[Any, Job, bool]] = {}
+
+    def _submit(self, job: Job, retry: bool) -> None:
+        while True:
+            pool = self._idle.pop() if self._idle else ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+            try:
+                self._busy[pool.submit(run_here, job, self.folder)] = pool, job, retry
+                return
+            except BrokenExecutor:  # It died while idle.
+                pool.shutdown(wait=False)
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Reply]]:
+        """Replies as they arrive. A job whose worker dies is tried once more."""
+        if len(jobs) == 1 and not self._idle:
+            yield jobs[0], run_here(jobs[0], self.folder)
+            return
+        waiting = deque(jobs)
+        while waiting or self._busy:
+            while waiting and len(self._busy) < self.count:
+                self._submit(waiting.popleft(), retry=True)
+            for future in wait(self._busy, return_when=FIRST_COMPLETED).done:
+                pool, job, retry = self._busy.pop(future)
+                error = future.exception()
+                if not isinstance(error, BrokenExecutor):
+                    self._idle.append(pool)
+                    if waiting:
+                        self._submit(waiting.popleft(), retry=True)
+                    yield job, Reply(error=repr(error), status=1) if error else future.result()
+                    continue
+                pool.shutdown(wait=False)
+                if retry:
+                    self._submit(job, retry=False)
+                else:
+                    yield job, Reply(error="its worker died twice, perhaps for lack of memory", status=1)
+
+    def close(self) -> None:
+        for pool in [*self._idle, *(pool for pool, _, _ in self._busy.values())]:
+            pool.shutdown(wait=True, kill_workers=True)
+        self._idle, self._busy = [], {}

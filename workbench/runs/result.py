@@ -1,0 +1,183 @@
+"""What a search returns once the verifier has accepted it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from workbench.formats.certificate import decode
+from workbench.parameters import decimal, parse_decimal
+from workbench.rank.diagram import FerrersDiagram
+from workbench.tables.known import KnownBounds, known_bounds
+
+if TYPE_CHECKING:
+    from workbench.codes.code import SubspaceCode
+    from workbench.rank.code import RankCode
+    from workbench.tables.cited import Table
+    from workbench.verifier.verdict import Verification
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A verified certificate. Each key of its JSON line is also an attribute, with sizes as integers."""
+
+    certificate: dict[str, Any]
+    verification: Verification
+    stored: bool = False
+    table: Table | None = field(default=None, compare=False)
+
+    @property
+    def search(self) -> str:
+        return self.certificate["run"]["search"]
+
+    @property
+    def seconds(self) -> float:
+        return self.certificate["run"]["seconds"]
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """What the search itself reports."""
+        return self.certificate["run"]["details"]
+
+    @property
+    def q(self) -> int:
+        return self.certificate["q"]
+
+    def _facts(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_json(self) -> dict[str, Any]:
+        facts = {"search": self.search, **self._facts()}
+        how = {"verified": self.verification.method, "seed": self.certificate["run"]["seed"], "stored": self.stored}
+        return {**facts, **self.details, **facts, **how, "seconds": self.seconds}
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "certificate" or name not in self.details:
+            raise AttributeError(name)
+        return self.details[name]
+
+
+@dataclass(frozen=True, repr=False)
+class CodeResult(Result):
+    """A subspace code, and how it stands against the known values."""
+
+    @cached_property
+    def code(self) -> SubspaceCode:
+        return decode(self.certificate).code  # type: ignore[return-value]
+
+    @property
+    def n(self) -> int:
+        return self.certificate["n"]
+
+    @property
+    def d(self) -> int:
+        return self.certificate["d"]
+
+    @property
+    def k(self) -> int | None:
+        return None if self.certificate["run"]["mixed"] else self.certificate["k"]
+
+    @property
+    def size(self) -> int:
+        return parse_decimal("size", self.certificate["size"])
+
+    @property
+    def bound(self) -> int | None:
+        """A proved upper bound on the codes that this search can make (for `skeleton`, on multilevel codes)."""
+        bound = self.certificate["run"]["bound"]
+        return None if bound is None else parse_decimal("bound", bound)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether `size` equals `bound`. It says nothing about codes of other kinds."""
+        return self.size == self.bound
+
+    @cached_property
+    def known(self) -> KnownBounds:
+        return known_bounds(self.q, self.n, self.d, self.k, self.table)
+
+    @property
+    def known_lower(self) -> int:
+        return self.known.lower
+
+    @property
+    def known_upper(self) -> int:
+        return self.known.upper
+
+    @property
+    def verdict(self) -> str:
+        return self.known.verdict(self.size)
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            **{"q": self.q, "n": self.n, "d": self.d, "k": self.k, "size": decimal(self.size)},
+            **{"bound": self.certificate["run"]["bound"], "optimal": self.optimal},
+            **{"known_lower": decimal(self.known_lower), "known_lower_cited": self.known.best_lower.cited},
+            **{"known_upper": decimal(self.known_upper), "known_upper_cited": self.known.best_upper.cited},
+            "verdict": self.verdict,
+        }
+
+    def __repr__(self) -> str:
+        k = "mixed" if self.k is None else f"k={self.k}"
+        return f"CodeResult({self.search}: q={self.q}, n={self.n}, d={self.d}, {k}, size={decimal(self.size)})"
+
+
+@dataclass(frozen=True, repr=False)
+class FerrersResult(Result):
+    """A rank-metric code on a diagram, and what is proved about larger ones."""
+
+    @cached_property
+    def code(self) -> RankCode:
+        return decode(self.certificate).code  # type: ignore[return-value]
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        return tuple(self.certificate["rows"])
+
+    @property
+    def delta(self) -> int:
+        return self.certificate["delta"]
+
+    @property
+    def dimension(self) -> int:
+        return self.certificate["dimension"]
+
+    @property
+    def nu(self) -> list[int]:
+        return FerrersDiagram(self.rows).nu(self.delta)
+
+    @property
+    def bound(self) -> int:
+        """Theorem 1's bound."""
+        return min(self.nu)
+
+    @property
+    def upper(self) -> int:
+        """The best upper bound proved here."""
+        refutation = self.certificate.get("refutation")
+        return min(self.bound, refutation["dimension"] - 1) if refutation else self.bound
+
+    @property
+    def status(self) -> str:
+        return "attained" if self.dimension == self.bound else "refuted" if self.upper < self.bound else "open"
+
+    @property
+    def origin(self) -> str:
+        return self.certificate["origin"]
+
+    @property
+    def basis(self) -> list[list[list[int]]]:
+        return self.code.basis.tolist()
+
+    def _facts(self) -> dict[str, Any]:
+        names = ("q", "rows", "delta", "nu", "bound", "dimension", "upper", "status", "origin", "basis")
+        return {name: getattr(self, name) for name in names}
+
+    def __repr__(self) -> str:
+        return f"FerrersResult(q={self.q}, rows={self.rows}, delta={self.delta}, dimension={self.dimension}, {self.status})"
+
+
+def make_result(certificate: dict[str, Any], verification: Verification, stored: bool, table: Table | None) -> Result:
+    kind = CodeResult if certificate["kind"] == "subspace code" else FerrersResult
+    return kind(certificate, verification, stored, table)

@@ -1,0 +1,144 @@
+"""What a search is: a frozen parameter class and a function from (parameters, budget, seed) to a candidate.
+
+From that one definition come its subcommand, its campaign table and its Python call.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from workbench.errors import InputError
+from workbench.parameters import check_cell, shorten
+
+if TYPE_CHECKING:
+    from workbench.codes.code import SubspaceCode
+    from workbench.rank.code import RankCode
+    from workbench.runs.budget import Budget
+    from workbench.runs.result import Result
+
+ENTRY_POINTS = "workbench.searches"
+
+
+def option(help: str, default: Any = dataclasses.MISSING, *, choices: tuple[str, ...] = ()) -> Any:
+    """A field of a parameter class, with its help text."""
+    return field(default=default, metadata={"help": help, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """The parameters of a search for a subspace code. Inherit from it to add more."""
+
+    q: int = option("Field size.")
+    n: int = option("Dimension of the ambient space.")
+    d: int = option("Subspace distance.")
+    k: int | None = option("Dimension of the words. Left out, every useful k runs.", None)
+    mixed: bool = option("Mixed dimension, in place of -k.", False)
+
+    def __post_init__(self) -> None:
+        check_cell(self.q, self.n, self.d, self.k)
+        if self.mixed == (self.k is not None):
+            raise InputError("give either k or mixed" + (", not both" if self.mixed else ""))
+        object.__setattr__(self, "d", even_distance(self.d, self.k))
+
+    @property
+    def cell(self) -> tuple[int, int, int, int | None]:
+        return self.q, self.n, self.d, self.k
+
+
+def even_distance(d: int, k: int | None) -> int:
+    if k is None or d % 2 == 0:
+        return d
+    warnings.warn(f"distances in constant dimension are even, so d = {d} is rounded up to {d + 1}", stacklevel=1)
+    return d + 1
+
+
+@dataclass(frozen=True)
+class Source:
+    """The type of a parameter that takes a code. The runner reads it, so workers need no shared files."""
+
+    certificate: dict[str, Any] = field(repr=False, compare=False)
+    digest: str
+
+    def load(self) -> SubspaceCode:
+        from workbench.formats.certificate import decode
+
+        return decode(self.certificate).code  # type: ignore[return-value]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What a search hands in. It is not trusted: only what the verifier accepts is stored or shown.
+
+    `details` are extra JSON keys of the result. `bound` is a size that the search has proved no code of its kind
+    can pass. `final` says that a larger budget would change nothing. `refutation` is the record of an exhaustive
+    search, which the verifier replays.
+    """
+
+    code: SubspaceCode | RankCode
+    details: Mapping[str, Any] = field(default_factory=dict)
+    bound: int | None = None
+    final: bool = False
+    refutation: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search. The docstring of `parameters` is its help.
+
+    `needs` names the stored results to put in `budget.known`: (q, n, d, k) for a cell's best code, (q, delta) for
+    the rank-metric codes found by search. `describe` adds text under a single result. Each of `writers` becomes an
+    option that writes a file instead of searching. With `reuse` off, a stored result never stands in for a run.
+    """
+
+    name: str
+    parameters: type
+    run: Callable[[Any, Budget, int], Candidate]
+    time_limit: float = 10.0
+    needs: Callable[[Any], Iterable[tuple[int | None, ...]]] | None = None
+    describe: Callable[[Result], str] | None = None
+    writers: Mapping[str, Callable[[Any, Path], None]] = field(default_factory=dict)
+    reuse: bool = True
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Many tasks whose choice depends on earlier answers. `run(parameters, session, settings)` yields outcomes."""
+
+    name: str
+    parameters: type
+    run: Callable[..., Iterable[Any]]
+    time_limit: float = 10.0
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    known = sorted(known)
+    nearest = difflib.get_close_matches(str(name), known, 1, 0.5)
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known) or 'nothing'}"
+    return InputError(f"unknown {what} {shorten(repr(name))}; {hint}")
+
+
+@cache
+def registered() -> dict[str, metadata.EntryPoint]:
+    return {entry.name: entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
+
+
+def find_search(name: str) -> Search | Survey:
+    if not isinstance(name, str) or name not in registered():
+        raise unknown("search", name, registered())
+    entry = registered()[name]
+    try:
+        search = entry.load()
+    except Exception as error:
+        raise InputError(f"the search {name!r} ({entry.value}) cannot be loaded: {error!r}") from error
+    if not isinstance(search, Search | Survey):
+        raise InputError(f"the entry point {entry.value} is not a workbench.Search")
+    return search

@@ -1,0 +1,1 @@
+"""Known values: those we cite, and the bounds we compute."""

@@ -1,0 +1,147 @@
+"""Published values and formulas, each with its source, and the user's own table. No search reads these."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import cache
+from importlib import resources
+from pathlib import Path
+
+from workbench.algebra.counting import gaussian
+from workbench.errors import InputError
+from workbench.parameters import check_cell, parse_decimal, shorten
+from workbench.tables.computed import Bound
+from workbench.text import read_text
+
+Cell = tuple[int, int, int, int | None]
+Table = dict[Cell, list[Bound]]
+PAPER = "Etzion-Silberstein arXiv:0807.4846"
+MAX_TABLE_N = 256
+
+
+def normal_cell(q: int, n: int, d: int, k: int | None) -> Cell:
+    """One name for a cell and its dual, and for the odd and even d that mean the same in constant dimension."""
+    return (q, n, d, None) if k is None else (q, n, d + d % 2, min(k, n - k))
+
+
+@cache
+def shipped_rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader((resources.files(__package__) / "data" / name).read_text("utf-8").splitlines()))
+
+
+def _number(name: str, text: str) -> int:
+    if re.fullmatch(r"[\d.,]+E[+-]?\d+", text, re.IGNORECASE):
+        raise InputError(f"{name} is {text}, which a spreadsheet has rounded; format the column as text and enter every digit")
+    if re.fullmatch(r"\d{1,3}([,' _\u00a0\u202f])\d{3}(\1\d{3})*|\d{1,3}(\.\d{3}){2,}", text):
+        text = re.sub(r"\D", "", text)
+    return parse_decimal(name, re.sub(r"[.,]00?$", "", text))
+
+
+def _cell(row: dict[str, str]) -> Cell:
+    q, n, d = (_number(name, row[name]) for name in "qnd")
+    k = None if row.get("k", "").lower() in ("", "mixed", "-") else _number("k", row["k"])
+    check_cell(q, n, d, k, MAX_TABLE_N)
+    return normal_cell(q, n, d, k)
+
+
+def _add_row(table: Table, row: dict[str, str], default_source: str) -> None:
+    year = _number("year", row["year"]) if row.get("year") else None
+    values = {side: _number(side, row[side]) for side in ("lower", "upper") if row.get(side, "") not in ("", "-")}
+    if len(values) == 2 and values["lower"] > values["upper"]:
+        raise InputError("the lower bound is above the upper bound")
+    source = row.get("source") or default_source
+    table.setdefault(_cell(row), []).extend(Bound(side, value, source, True, year) for side, value in values.items())
+
+
+@cache
+def _shipped() -> Table:
+    table: Table = {}
+    for row in shipped_rows("known_bounds.csv"):
+        _add_row(table, row, "")
+    for row in shipped_rows("paper_values.csv"):
+        _add_row(table, {**row, "lower": row["size"], "year": "2008"}, PAPER)
+    return table
+
+
+def paper_sizes(q: int, n: int, d: int, k: int | None) -> list[tuple[int, str]]:
+    """The (size, construction) pairs that the paper gives for a cell."""
+    cell = normal_cell(q, n, d, k)
+    return [(int(row["size"]), row["construction"]) for row in shipped_rows("paper_values.csv") if _cell(row) == cell]
+
+
+def constant_weight_bounds(n: int, d: int, k: int) -> list[Bound]:
+    """Cited bounds on the number of words in a skeleton."""
+    source = "A. E. Brouwer's table of constant-weight codes, 2026-07-02"
+    rows = [r for r in shipped_rows("constant_weight.csv") if (r["n"], r["d"], r["w"]) == (str(n), str(d), str(k))]
+    return [Bound(side, int(row[side]), source, True, 2026) for row in rows for side in ("lower", "upper") if row[side]]
+
+
+def read_table(path: str | Path) -> Table:
+    """A CSV with columns q, n, d, k and lower or upper, as spreadsheets save it."""
+    text = read_text(path)
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error as error:
+            raise InputError(f"{path} is not a CSV table: {error}") from None
+        for start, (_, cells) in enumerate(lines):
+            header = [cell.lower() for cell in cells]
+            if {"q", "n", "d"} <= set(header) and {"lower", "upper"} & set(header):
+                return _read_rows(Path(path), header, lines[start + 1 :])
+    raise InputError(f"{path} has no header row with the columns q, n, d, k, and lower or upper")
+
+
+def _read_rows(path: Path, header: list[str], lines: list[tuple[int, list[str]]]) -> Table:
+    if "k" not in header:
+        raise InputError(f"{path} has no column k; leave its cells empty for mixed dimension")
+    if twice := [name for name in ("q", "n", "d", "k", "lower", "upper") if header.count(name) > 1]:
+        raise InputError(f"{path} has two columns named {twice[0]}")
+    table: Table = {}
+    for number, cells in lines:
+        if not any(cells) or cells[0].startswith("#") or [cell.lower() for cell in cells] == header:
+            continue
+        try:
+            if any(cells[len(header) :]):
+                raise InputError(f"the row has more cells than the header: {shorten(' | '.join(cells))}")
+            _add_row(table, dict(zip(header, cells + [""] * len(header), strict=False)), path.name)
+        except InputError as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+    return table
+
+
+def _formulas(q: int, n: int, d: int, k: int | None) -> Iterator[tuple[bool, int, str, int | None]]:
+    """(whether it is the exact value or only a lower bound, value, source, year)."""
+    if k is None:
+        source, half = "Honold-Kiermaier-Kurz doi:10.3934/amc.2016033", n // 2
+        if half >= 2 and d in (2 * half, n - 1):
+            yield True, q ** (n - half) + 1, source, 2016
+        if (n, d) == (5, 3):
+            yield True, 2 * q**3 + 2, source, 2016
+        return
+    if (n, d, k) == (6, 4, 3):
+        yield False, q**6 + 2 * q**2 + 2 * q + 1, "Honold-Kiermaier-Kurz arXiv:1311.0464", 2014
+    if (n, d, k) == (9, 4, 3):
+        value = q**12 + 2 * q**8 + 2 * q**7 + q**6 + 2 * q**5 + 2 * q**4 - 2 * q**2 - 2 * q + 1
+        yield False, value, "doi:10.1007/s10623-019-00699-6", 2019
+    if (q, n, d, k) == (2, 13, 4, 3):
+        yield True, gaussian(2, 13, 2) // gaussian(2, 3, 2), "a Steiner system S_2[2,3,13], arXiv:1304.1462", 2013
+    if d == 2 * k > 2:
+        if n % k == 0:
+            yield True, (q**n - 1) // (q**k - 1), "spreads (Beutelspacher)", None
+        if n % k == 1:
+            yield True, (q**n - q ** (k + 1) + q**k - 1) // (q**k - 1), "partial spreads (Beutelspacher)", None
+        if q == 2 and n % k == 2 and n > 2 * k >= 8:
+            yield True, (2**n - 3 * 2**k - 1) // (2**k - 1), "binary partial spreads (Kurz)", None
+
+
+def cited_bounds(q: int, n: int, d: int, k: int | None) -> list[Bound]:
+    cell = normal_cell(q, n, d, k)
+    return _shipped().get(cell, []) + [
+        Bound(side, value, source, True, year)
+        for exact, value, source, year in _formulas(*cell)
+        for side in (("lower", "upper") if exact else ("lower",))
+    ]

@@ -1,0 +1,74 @@
+"""Bounds on A_q(n, d; k) and A_q(n, d) that are computed here, in exact integers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from workbench.algebra.counting import gaussian
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A lower or upper bound. A cited one is somebody else's result, which the workbench has not checked."""
+
+    side: str
+    value: int
+    source: str
+    cited: bool = False
+    year: int | None = None
+
+    @property
+    def credit(self) -> str:
+        return f"{self.source}, {self.year}" if self.year and str(self.year) not in self.source else self.source
+
+
+def _ball(q: int, n: int, k: int, radius: int) -> int:
+    """The k-subspaces within distance 2 radius of one."""
+    return sum(q ** (i * i) * gaussian(q, k, i) * gaussian(q, n - k, i) for i in range(radius + 1))
+
+
+def _johnson(q: int, n: int, delta: int, k: int) -> int:
+    """Count the words through a point until a partial spread is left."""
+    bound = 1
+    for step in range(k - delta, -1, -1):
+        bound = bound * (q ** (n - step) - 1) // (q ** (k - step) - 1)
+    return bound
+
+
+def _constant(q: int, n: int, d: int, k: int) -> list[Bound]:
+    k, delta = min(k, n - k), (d + 1) // 2
+    if delta == 1 or delta > k:
+        value = gaussian(q, n, k) if delta == 1 else 1
+        reason = "every subspace of the dimension" if delta == 1 else "no two subspaces are that far apart"
+        return [Bound(side, value, reason) for side in ("lower", "upper")]
+    return [
+        Bound("lower", q ** ((n - k) * (k - delta + 1)), "lifted MRD code"),
+        Bound("upper", _johnson(q, n, delta, k), "recursive Johnson bound"),
+        Bound("upper", gaussian(q, n, k) // gaussian(q, n - k + delta - 1, delta - 1), "anticode bound"),
+        Bound("upper", gaussian(q, n - delta + 1, n - k), "Singleton bound"),
+        Bound("upper", gaussian(q, n, k) // _ball(q, n, k, (delta - 1) // 2), "sphere-packing bound"),
+    ]
+
+
+def _mixed(q: int, n: int, d: int) -> list[Bound]:
+    if d <= 1 or d > n:
+        value = sum(gaussian(q, n, k) for k in range(n + 1)) if d == 1 else 1
+        reason = "every subspace" if d == 1 else "no two subspaces are that far apart"
+        return [Bound(side, value, reason) for side in ("lower", "upper")]
+    layers = [_constant(q, n, d, k) for k in range(n + 1)]
+    lower = max(sum(layer[0].value for layer in layers[first::d]) for first in range(d))
+    return [
+        Bound("lower", lower, "lifted MRD codes in dimensions d apart"),
+        Bound("upper", sum(layer[1].value for layer in layers), "sum of the Johnson bounds of all dimensions"),
+    ]
+
+
+def computed_bounds(q: int, n: int, d: int, k: int | None) -> list[Bound]:
+    return _mixed(q, n, d) if k is None else _constant(q, n, d, k)
+
+
+@lru_cache(maxsize=4096)
+def upper_bound(q: int, n: int, d: int, k: int | None) -> int:
+    """No subspace code with these parameters is larger."""
+    return min(bound.value for bound in computed_bounds(q, n, d, k) if bound.side == "upper")

@@ -1,0 +1,67 @@
+"""The one place that reads users' files as text, and the one that writes files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from workbench.errors import InputError
+
+MAX_FILE_BYTES = 1 << 28
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: str | Path) -> str:
+    """The file's text with Unix line ends, whatever its byte-order mark and encoding."""
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            data = bytearray()
+            while not too_large and (chunk := file.read(1 << 20)):
+                data += chunk
+                too_large = len(data) > MAX_FILE_BYTES
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if too_large:
+        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Numbers are the same in every code page; only titles, comments and source names could be misspelt.
+        text = data.decode("cp1252", "replace") if encoding == "utf-8" else "\0"
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: str | Path, chunks: Iterable[str]) -> None:
+    """After a crash or a full disk, `path` is either what it was or all of the new text."""
+    path = Path(path)
+    if path.exists() and not path.is_file():  # A device or a pipe must be written to, not replaced.
+        with open(path, "w", encoding="utf-8") as file:
+            file.writelines(chunks)
+        return
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with open(temporary, "w", encoding="utf-8", newline="\n") as file:
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, path)
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
