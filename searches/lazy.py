@@ -12,6 +12,8 @@ def _call(module: str, name: str, *arguments: Any) -> Any:
     return getattr(importlib.import_module(module), name)(*arguments)
 
 
-def lazy(module: str, name: str) -> Callable[..., Any]:
+def lazy(module: str, name: str, doc: str = "") -> Callable[..., Any]:
     """A function of a module that is imported at the first call."""
-    return partial(_call, module, name)
+    function = partial(_call, module, name)
+    function.__doc__ = doc
+    return function

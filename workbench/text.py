@@ -46,19 +46,19 @@ def read_text(path: str | Path) -> str:
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_atomically(path: str | Path, chunks: Iterable[str]) -> None:
+def write_atomically(path: str | Path, chunks: Iterable[str | bytes]) -> None:
     """After a crash or a full disk, `path` is either what it was or all of the new text."""
-    path = Path(path)
+    path, data = Path(path), (chunk.encode() if isinstance(chunk, str) else chunk for chunk in chunks)
     if path.exists() and not path.is_file():  # A device or a pipe must be written to, not replaced.
-        with open(path, "w", encoding="utf-8") as file:
-            file.writelines(chunks)
+        with open(path, "wb") as file:
+            file.writelines(data)
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with open(temporary, "w", encoding="utf-8", newline="\n") as file:
-            file.writelines(chunks)
+        with open(temporary, "wb") as file:
+            file.writelines(data)
             file.flush()
             os.fsync(file.fileno())
         os.replace(temporary, path)

@@ -70,5 +70,5 @@ SKELETON = Search(
     lazy("searches.skeleton.search", "find_skeleton"),
     needs=witnesses_for,
     describe=lazy("searches.skeleton.summary", "describe"),
-    writers={"graph": lazy("searches.skeleton.export", "write_graph")},
+    writers={"graph": lazy("searches.skeleton.export", "write_graph", "Write the compatibility graph (.graphml, or DIMACS) and stop.")},
 )

@@ -125,7 +125,7 @@ class Level:
             arcs.append(np.argwhere(table == 1) + np.array([first + len(pairs), first]))
             colours += [np.zeros(len(pairs), np.int64), np.ones(len(table), np.int64)]
         all_colours, all_arcs = np.concatenate(colours).tolist(), np.vstack(arcs)
-        return igraph.Graph(len(all_colours), all_arcs, directed=True), all_colours, all_arcs
+        return igraph.Graph(len(all_colours), zip(*all_arcs.T.tolist(), strict=True), directed=True), all_colours, all_arcs
 
     def canonical(self, node: Array) -> bytes:
         """Equal for two nodes exactly when they are equivalent."""

@@ -69,12 +69,15 @@ class Entry:
     subject: tuple[Any, ...]
     rank: tuple[Any, ...]
     found: bool
+    search: str
 
     @staticmethod
     def of(path: Path, data: Json) -> Entry:
         rank = merit(data), spent(data), str(data["digest"])
-        entry = Entry(path, str(data["run"]["task"]), subject(data), rank, str(data.get("origin")).startswith(FOUND))
-        hash(entry)
+        run, found = data["run"], str(data.get("origin")).startswith(FOUND)
+        entry = Entry(path, str(run["task"]), subject(data), rank, found, str(run["search"]))
+        if not all(isinstance(value, int | tuple | None) for value in entry.subject):
+            raise TypeError("its parameters are not numbers")
         return entry
 
 

@@ -1,0 +1,144 @@
+"""Functions on one code. `file` is a path, a result or a code; `reading` are `verify`'s options for reading files."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from workbench.algebra.field import field
+from workbench.algebra.subspace import Subspace
+from workbench.codes.code import SubspaceCode, listed_parts
+from workbench.codes.multilevel import multilevel_code
+from workbench.coding.channel import Simulation, run_trials
+from workbench.coding.decoder import Decoded, Decoder
+from workbench.errors import InputError
+from workbench.formats import certificate
+from workbench.formats.export import export_text
+from workbench.parameters import check_cell, integer
+from workbench.rank.code import RankCode
+from workbench.rank.construct import Builder
+from workbench.rank.diagram import check_vector
+from workbench.runs.checked import as_certificate, verified, verified_code, verify_certificate
+from workbench.runs.grid import integers
+from workbench.runs.result import CodeResult, Result
+from workbench.text import write_atomically
+from workbench.verifier.verdict import Verification
+
+File = str | os.PathLike[str] | Result | SubspaceCode | RankCode
+_decoders: weakref.WeakKeyDictionary[SubspaceCode, Decoder] = weakref.WeakKeyDictionary()
+
+
+def verify(
+    file: File,
+    *,
+    q: int | None = None,
+    n: int | None = None,
+    k: int | None = None,
+    d: int | None = None,
+    delta: int | None = None,
+    format: str | None = None,
+    modulus: str | int | Sequence[int] | None = None,
+    method: str = "auto",
+    jobs: int | None = None,
+) -> Verification:
+    """Check a certificate, somebody else's file, or a code. Raises `LimitError` if that cannot be finished.
+
+    `delta` says that the file is the basis of a rank-metric code. Without `d`, a file that claims no distance has
+    its minimum distance found. `method` is auto, structure or words.
+    """
+    found = as_certificate(file, q=q, n=n, k=k, d=d, delta=delta, format=format, modulus=modulus)
+    threads = (os.cpu_count() or 1) if jobs is None else integer("jobs", jobs, 1, 4096)
+    verdict = verify_certificate(found, method, jobs=threads)
+    return verdict if found.claims_distance else dataclasses.replace(verdict, facts={**verdict.facts, "d": None})
+
+
+def load(file: File, **reading: Any) -> SubspaceCode | RankCode:
+    """The code in a file, once verified. Raises `InvalidCodeError` otherwise."""
+    return verified(file, **reading)
+
+
+def save(file: Result | SubspaceCode | RankCode, *, out: str | os.PathLike[str]) -> None:
+    """Write the certificate of a result, or of a code once it is verified."""
+    data = file.certificate if isinstance(file, Result) else certificate.encode(verified(file))
+    write_atomically(Path(out), [certificate.dumps(data)])
+
+
+def export(file: File, *, format: str = "digits", layout: str | None = None, **reading: Any) -> Iterator[str]:
+    """The verified code's words, or a rank-metric code's basis, as pieces of text. `layout` is that of `file`."""
+    return export_text(verified(file, format=layout, **reading), format)
+
+
+def multilevel(skeleton: Iterable[str], *, q: int, d: int) -> SubspaceCode:
+    """The multilevel code of some identifying vectors, unverified."""
+    words = [check_vector(word) for word in skeleton]
+    if not words:
+        raise InputError("the skeleton has no words")
+    n = len(words[0])
+    check_cell(q, n, d, None)
+    return multilevel_code(Builder(field(q)), n, d, [check_vector(word, n) for word in words])
+
+
+def code_from_words(words: Iterable[Subspace], *, d: int) -> SubspaceCode:
+    """The code with these words, claimed to be at distance d; unverified."""
+    words = list(words)
+    if not words or any((word.field, word.n) != (words[0].field, words[0].n) for word in words):
+        raise InputError("a code needs at least one word, and all must lie in one space")
+    check_cell(words[0].field.q, words[0].n, d, None)
+    return SubspaceCode(words[0].field, words[0].n, d, listed_parts(words[0].field, (word.basis[None] for word in words)))
+
+
+def _decoder(file: File, reading: dict[str, Any]) -> Decoder:
+    """A code that is in memory is verified and prepared once, however often it is used."""
+    code = file.code if isinstance(file, CodeResult) else file
+    if not isinstance(code, SubspaceCode) or any(value is not None for value in reading.values()):
+        return Decoder(verified_code(file, **reading))
+    if code not in _decoders:
+        # The decoder holds a copy, so that it does not keep its own key alive.
+        _decoders[code] = Decoder(dataclasses.replace(verified_code(code)))
+    return _decoders[code]
+
+
+def encode(file: File, index: int, **reading: Any) -> Decoded:
+    """The codeword with this number, from 0 to the size less one."""
+    return Decoded(index, _decoder(file, reading).code[index], 0)
+
+
+def decode(file: File, rows: Subspace | Sequence[str] | Sequence[Sequence[int]], **reading: Any) -> Decoded:
+    """The codeword within (d - 1) // 2 of the span of `rows`. Raises `DecodingError` if there is none."""
+    decoder = _decoder(file, reading)
+    return decoder.decode(rows if isinstance(rows, Subspace) else Subspace.span(rows, q=decoder.code.q, n=decoder.code.n))
+
+
+def simulate(
+    file: File,
+    *,
+    trials: int = 1000,
+    erasures: int | str | Sequence[int] | None = None,
+    insertions: int | str | Sequence[int] | None = None,
+    seed: int = 0,
+    plot: str | os.PathLike[str] | None = None,
+    **reading: Any,
+) -> list[Simulation]:
+    """Send random codewords over the operator channel, for each number of erasures and of insertions.
+
+    One that is left out is 0; with both left out, they run from 0 to one past the decoding radius.
+    """
+    integer("trials", trials, 1, 10**9)
+    integer("seed", seed, 0)
+    decoder = _decoder(file, reading)
+    code, axes = decoder.code, []
+    for name, given, most in (("erasures", erasures, max(code.dimensions)), ("insertions", insertions, code.n - min(code.dimensions))):
+        default = range(min(most, decoder.radius + 1) + 1) if erasures is None and insertions is None else 0
+        axes.append([integer(name, value, 0, most) for value in integers(name, default if given is None else given)])
+    if plot is not None:
+        from workbench.reporting import pictures
+
+        pictures.check_name(Path(plot))
+    results = [run_trials(decoder, trials, lost, added, seed) for lost in axes[0] for added in axes[1]]
+    if plot is not None:
+        pictures.save(pictures.success_figure(repr(code), results), Path(plot))
+    return results

@@ -1,0 +1,94 @@
+"""The `workbench` command: finds the subcommands, and turns every failure into one message and an exit status."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+import click
+
+import workbench
+from workbench.cli import commands, searching
+from workbench.errors import InputError, WorkbenchError
+from workbench.runs.search import find_search, registered, unknown
+
+
+class _Workbench(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(dict.fromkeys(["run", *registered(), *self.commands]))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name in self.commands:
+            return self.commands[cmd_name]
+        if cmd_name not in registered():
+            raise unknown("command", cmd_name, self.list_commands(ctx))
+        try:
+            return searching.command_for(find_search(cmd_name))
+        except InputError as error:  # One broken plug-in must not take the help page with it.
+            failure = error
+
+            def fail(**_: Any) -> None:
+                raise failure
+
+            return click.Command(cmd_name, {"ignore_unknown_options": True, "allow_extra_args": True}, fail, help="(cannot be loaded)")
+
+
+@click.group(cls=_Workbench, commands=[searching.run, *commands.ALL], context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(workbench.__version__)
+def cli() -> None:
+    """Search for, construct and verify subspace codes. Start with `workbench run`."""
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"{'unfinished' if status == 3 else 'error'}: {message}", err=True)
+    return status
+
+
+def _status(arguments: list[str] | None) -> int:
+    try:
+        with cli.make_context("workbench", sys.argv[1:] if arguments is None else list(arguments)) as context:
+            status = cli.invoke(context) or 0
+        sys.stdout.flush()
+        return status
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.exceptions.NoArgsIsHelpError as usage:
+        click.echo(usage.format_message())
+        return 2
+    except click.ClickException as error:
+        return _fail(error.format_message(), 2)
+    except WorkbenchError as error:
+        return _fail(str(error), error.status)
+    except KeyboardInterrupt:
+        click.echo("interrupted; finished results are stored", err=True)
+        return 130
+    except BrokenPipeError:  # The reader, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except MemoryError:
+        return _fail("there is not enough memory", 3)
+    except OSError as error:
+        return _fail(f"{error.strerror}: {error.filename}" if error.filename else str(error.strerror or error), 1)
+
+
+def invoke(arguments: list[str] | None = None) -> int:
+    """Run a command line and return its exit status. Warnings become notes on standard error."""
+    shown: set[str] = set()
+
+    def note(message: Warning | str, *_: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            click.echo(f"note: {message}", err=True)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = note  # type: ignore[assignment]
+        return _status(arguments)
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # What a cluster's scheduler sends at the time limit.
+    sys.exit(invoke())

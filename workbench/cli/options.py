@@ -1,0 +1,51 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from workbench.parameters import LAYOUTS
+
+DEFAULT_RESULTS = "results/local"
+JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object a line.")
+TABLE = click.Option(["--table"], metavar="CSV", help="Your own table of known values.")
+RUNNING = [
+    click.Option(["--jobs"], type=int, metavar="N", help="Cores to use.  [default: all]"),
+    click.Option(["--seed"], metavar="N", help="A seed, or a list or range of them.  [default: 0]"),
+    click.Option(["--time-limit"], type=float, metavar="SECONDS", help="For each task."),
+    click.Option(["--steps"], type=int, metavar="N", help="A budget in steps: the same code on every run."),
+    click.Option(["--results"], metavar="DIR", default=DEFAULT_RESULTS, show_default=True, help="Where results are stored."),
+    click.Option(["--fresh"], is_flag=True, help="Use no stored or shipped result."),
+    click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
+    click.Option(["--dry-run"], is_flag=True, help="Show the plan and stop."),
+    TABLE,
+    JSON,
+]
+
+
+def reading(layout_option: str = "--format") -> list[click.Parameter]:
+    """How to read a file that does not say what it holds."""
+    return [
+        click.Argument(["file"]),
+        click.Option(["-q"], type=int, help="Field size, for files that do not say."),
+        click.Option(["-n"], type=int, help="Length of the rows."),
+        click.Option(["-k"], type=int, help="Dimension of the words."),
+        click.Option(["-d"], type=int, help="The subspace distance to check."),
+        click.Option([layout_option], type=click.Choice(LAYOUTS), help="The file's layout.  [default: inferred]"),
+        click.Option(["--modulus"], metavar="POLYNOMIAL", help="The file's field modulus, such as x^3+x^2+1."),
+    ]
+
+
+DELTA = click.Option(["--delta"], type=int, help="The file is the basis of a rank-metric code of this distance.")
+
+
+def command(*parameters: click.Parameter) -> Callable[[Callable[..., Any]], click.Command]:
+    return lambda function: click.Command(function.__name__, callback=function, params=list(parameters), help=function.__doc__)
+
+
+def print_json(data: Any) -> None:
+    click.echo(json.dumps(data))

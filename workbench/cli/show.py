@@ -1,0 +1,110 @@
+"""Runs a campaign for the command line: progress on standard error, results on standard output."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from workbench.api.codes import save
+from workbench.cli.options import print_json
+from workbench.errors import InputError
+from workbench.reporting import files, sheets
+from workbench.reporting.sheet import Sheet
+from workbench.runs.campaign import Campaign, in_plan_order, run_campaign
+from workbench.runs.result import CodeResult, FerrersResult
+from workbench.runs.search import Survey
+from workbench.runs.session import Outcome, Session
+
+
+@contextlib.contextmanager
+def _progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _show_plan(campaign: Campaign, session: Session, as_json: bool) -> None:
+    rows = []
+    for stage in campaign.stages:
+        if stage.source:
+            rows.append([stage.name, f"{stage.search.name} on each result of {stage.source}", "", "waits"])
+        elif isinstance(stage.search, Survey):
+            rows += [[stage.name, str(parameters), "", "to run"] for parameters in stage.parameters]
+        for task in stage.tasks():
+            budget = [f"{task.seconds:g} s"] * (task.seconds is not None) + [f"{task.settings.steps} steps"] * (task.settings.steps is not None)
+            rows.append([stage.name, str(task), ", ".join(budget), "done" if session.finished(task) else "to run"])
+    header = ["table", "task", "budget", "state"]
+    for row in rows if as_json else ():
+        print_json(dict(zip(header, row, strict=True)))
+    if not as_json:
+        click.echo(Sheet(header, rows, [f"{sum(row[3] == 'done' for row in rows)} of {len(rows)} done."]).text())
+
+
+def _describe_probe(result: FerrersResult) -> str:
+    code = result.code
+    return "\n\n".join(
+        [
+            str(code.diagram),
+            ", ".join(f"nu_{i} = {value}" for i, value in enumerate(result.nu)) + f"; the bound is {result.bound}.",
+            *([str(code)] if code.basis.size <= 20_000 else []),
+            *result.details.get("notes", ()),
+        ]
+    )
+
+
+def _show_tables(campaign: Campaign, outcomes: Sequence[Outcome]) -> None:
+    results = [outcome.result for outcome in outcomes if outcome.result]
+    codes = [result for result in results if isinstance(result, CodeResult)]
+    probes = [result for result in results if isinstance(result, FerrersResult)]
+    paper = {stage.name for stage in campaign.stages if stage.paper}
+    reproductions = [o.result for o in outcomes if o.task.label in paper and isinstance(o.result, CodeResult)]
+    blocks = [_describe_probe(probes[0])] if len(probes) == len(outcomes) == 1 else []
+    if codes:
+        blocks.append((sheets.paper_sheet(reproductions, codes) if reproductions else sheets.code_sheet(codes)).text())
+    if probes and any(isinstance(stage.search, Survey) for stage in campaign.stages):
+        unsettled = [probe for probe in probes if probe.status != "attained"]
+        blocks += [sheets.atlas_summary(probes)] + [sheets.ferrers_sheet(unsettled).text()] * bool(unsettled)
+    elif probes:
+        blocks.append(sheets.ferrers_sheet(probes).text())
+    if len(results) == len(outcomes) == 1 and (describe := outcomes[0].task.search.describe):
+        blocks.append(describe(results[0]))
+    if blocks:
+        click.echo("\n\n".join(blocks))
+
+
+def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json: bool, **options: Any) -> int:
+    """Returns the exit status."""
+    count = sum(len(stage.tasks()) for stage in campaign.stages)
+    for path in out:
+        if count != 1 and path.suffix.lower() not in files.SUFFIXES:
+            raise InputError(f"--out {path.name}: a certificate is written for a single task; for several, use a name ending in {', '.join(files.SUFFIXES)}")
+    outcomes: list[Outcome] = []
+    with _progress_bar(campaign.title) as progress, Session(progress=progress, **options) as session:
+        if dry_run:
+            _show_plan(campaign, session, as_json)
+            return 0
+        for outcome in run_campaign(campaign, session):
+            outcomes.append(outcome)
+            if outcome.error:
+                click.echo(f"error: {outcome.task}: {outcome.error}", err=True)
+            if outcome.result and as_json:
+                print_json({**outcome.result.to_json(), "table": outcome.task.label})
+    outcomes = in_plan_order(campaign, outcomes)
+    if not as_json:
+        _show_tables(campaign, outcomes)
+    results = [outcome.result for outcome in outcomes if outcome.result]
+    for path in out if results else ():
+        files.write_results(results, path) if path.suffix.lower() in files.SUFFIXES else save(results[0], out=path)
+    return outcomes[0].status if len(outcomes) == 1 else int(any(outcome.error for outcome in outcomes))

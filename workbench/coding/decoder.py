@@ -1,0 +1,196 @@
+"""Decodes any verified subspace code up to half its distance, and returns the word's index.
+
+Every answer is checked against the received space, so it is never a word beyond the radius.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from workbench.algebra import matrices
+from workbench.algebra.field import Field
+from workbench.algebra.jit import Array, kernel, popcount
+from workbench.algebra.kernels import add_multiple, product, rank_of, reduce_rows, stack
+from workbench.algebra.subspace import Subspace
+from workbench.codes.block import Block, Grassmannian
+from workbench.codes.code import Dual, Part, SubspaceCode
+from workbench.codes.coset import Coset
+from workbench.codes.product import Product
+from workbench.codes.punctured import Punctured
+from workbench.coding.rank_decoder import rank_decoder, subquotient
+from workbench.errors import DecodingError, InputError
+from workbench.rank.code import RankCode, resize
+from workbench.verifier.rank import FalseRecipe, check_recipe
+
+Found = tuple[int, Array]  # An index and its word.
+
+
+@kernel
+def _near_vectors(received: Array, masks: Array, radius: int) -> Array:
+    """The skeleton's decoder: the vectors within `radius` of a reduced basis's identifying vector (Lemma 2)."""
+    n, vector, row = received.shape[1], np.uint64(0), 0
+    for j in range(n):
+        if row < len(received) and received[row, j]:
+            vector |= np.uint64(1) << np.uint64(n - 1 - j)
+            row += 1
+    near, count = np.empty(len(masks), np.int64), 0
+    for i in range(len(masks)):
+        near[count] = i
+        count += popcount(masks[i] ^ vector) <= radius
+    return near[:count]
+
+
+@kernel
+def _settle(matrix: Array, reader: tuple, received: Array, tables: Array) -> tuple[Array, Array, int]:
+    """Read a message off a decoded matrix, and encode it again. Returns (message, word, distance from `received`)."""
+    places, inverse, basis, offset = reader
+    symbols = np.empty((1, len(places)), np.uint8)
+    for i in range(len(places)):
+        symbols[0, i] = matrix[places[i] // matrix.shape[1], places[i] % matrix.shape[1]]
+    message = product(symbols, inverse, tables)
+    word = product(message, basis, tables).reshape(offset.shape)
+    for i in range(len(word)):
+        add_multiple(word[i], offset[i], 1, tables)
+    both = np.empty((len(word) + len(received), word.shape[1]), np.uint8)
+    stack(word, received, both)
+    return message[0], word, 2 * rank_of(both, np.empty(64, np.int64), tables) - len(both)
+
+
+class _FibreDecoder:
+    """Decodes the cosets of one lifted rank-metric code, set in the top right of height x width matrices."""
+
+    def __init__(self, code: RankCode, height: int, width: int, delta: int) -> None:
+        self.field, recipe = code.field, code.recipe
+        basis = resize(code.mirrored, height, width)
+        try:
+            if recipe:
+                check_recipe(self.field, basis, delta, recipe)
+        except FalseRecipe:
+            recipe = None  # The verifier proved the distance directly.
+        self.inner = rank_decoder(self.field, basis, delta, recipe)
+        flat = matrices.flatten(basis)
+        self.places = flat.shape[1] - 1 - matrices.pivots(matrices.echelon(self.field, flat[::-1, ::-1]))
+        self.inverse = matrices.inverse(self.field, flat[:, self.places])
+
+    def prepared(self, coset: Coset) -> Callable[[Array, int], Found | None]:
+        field, k = self.field, len(coset.pivots)
+        # Column operations that take the coset's offset to [I | 0], and its other columns into mirrored order.
+        change = matrices.identity(coset.offset.shape[1])[:, np.concatenate([coset.pivots, coset.others[::-1]])].copy()
+        change[coset.pivots, k:] = field.negate(coset.offset[:, coset.others[::-1]])
+        reader = self.places, self.inverse, matrices.dense(matrices.flatten(coset.basis)), matrices.dense(coset.offset)
+
+        def decode(received: Array, radius: int) -> Found | None:
+            for matrix in self.inner.candidates(product(received, change, field.tables)):
+                message, word, distance = _settle(matrices.dense(matrix), reader, received, field.tables)
+                if distance <= radius:
+                    return matrices.from_digits(message, field.q), word
+            return None
+
+        return decode
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """A codeword, its index, and its distance from what was received."""
+
+    index: int
+    word: Subspace
+    distance: int
+
+    @property
+    def rows(self) -> list[str]:
+        return self.word.rows
+
+
+class Decoder:
+    """The decoder of a verified code. Keep it for many words: it prepares each part when first needed."""
+
+    def __init__(self, code: SubspaceCode) -> None:
+        self.code, self.field, self.radius = code, code.field, (code.d - 1) // 2
+        self._blocks = [i for i, part in enumerate(code.parts) if isinstance(part, Block)]
+        self._masks = np.array([int(part.vector, 2) for part in code.parts if isinstance(part, Block)], np.uint64)
+        self._others = [i for i, part in enumerate(code.parts) if not isinstance(part, Block) and part.size]
+        self._prepared: dict[int, Callable[[Array, int], Found | None]] = {}
+
+    def decode(self, received: Subspace) -> Decoded:
+        """The codeword within the radius, or `DecodingError`."""
+        if (received.field, received.n) != (self.field, self.code.n):
+            raise InputError(f"the received space must lie in {self.field}^{self.code.n}")
+        found = self.find(received.basis)
+        if found is None:
+            raise DecodingError(f"no codeword is within distance {self.radius} of the received space")
+        distance = int(matrices.distances(self.field, received.basis, found[1][None])[0])
+        return Decoded(found[0], Subspace(self.field, found[1]), distance)
+
+    def find(self, rows: Array) -> Found | None:
+        """`decode` for any rows, without the checks and wrappers."""
+        received = np.array(rows, np.uint8, order="C")
+        received = received[: reduce_rows(received, self.field.tables)]
+        for i in [self._blocks[j] for j in _near_vectors(received, self._masks, self.radius)] + self._others:
+            if i not in self._prepared:
+                self._prepared[i] = self._prepare(self.code.parts[i])
+            if found := self._prepared[i](received, self.radius):
+                return self.code.starts[i] + found[0], found[1]
+        return None
+
+    def _prepare(self, part: Part) -> Callable[[Array, int], Found | None]:
+        match part:
+            case Block():
+                k = len(part.coset.pivots)
+                return _FibreDecoder(part.code, k, self.code.n - k, self.radius + 1).prepared(part.coset)
+            case Product():
+                fibres = _FibreDecoder(part.code, *part.shape, self.radius + 1)
+                return partial(_product, part, Decoder(part.left), Decoder(part.right), fibres)
+            case Punctured():
+                return partial(_punctured, part, Decoder(part.parent))
+            case Dual():
+                return partial(_dual, Decoder(part.code))
+            case Grassmannian() if self.radius == 0:
+                return lambda received, _: (part.index(received), received) if len(received) == part.k else None
+        return partial(_listed, self.field, np.concatenate(list(part.batches())))
+
+
+def _within(field: Field, found: Found, received: Array, radius: int) -> Found | None:
+    return found if matrices.distances(field, received, found[1][None])[0] <= radius else None
+
+
+def _listed(field: Field, words: Array, received: Array, radius: int) -> Found | None:
+    if abs(words.shape[1] - len(received)) > radius:
+        return None
+    distances = matrices.distances(field, received, words)
+    return (int(distances.argmin()), words[distances.argmin()]) if distances.min() <= radius else None
+
+
+def _dual(inner: Decoder, received: Array, radius: int) -> Found | None:
+    found = inner.find(matrices.null_space(inner.field, received))
+    return found and _within(inner.field, (found[0], matrices.complements(inner.field, found[1][None])[0]), received, radius)
+
+
+def _product(part: Product, left: Decoder, right: Decoder, fibres: _FibreDecoder, received: Array, radius: int) -> Found | None:
+    first, second = np.split(np.arange(received.shape[1]), [part.left.n])
+    a, b = left.find(received[:, first]), right.find(subquotient(part.field, received, first, second))
+    if a is None or b is None:
+        return None
+    found = fibres.prepared(part.fibre(a[1], b[1]))(received, radius)
+    return found and ((b[0] * part.left.size + a[0]) * part.field.q**part.code.dimension + found[0], found[1])
+
+
+def _lifts(part: Punctured, received: Array) -> Iterator[Array]:
+    """The paper's Z: the received space inside Q, with v added or not."""
+    inside, parities = part.embed(received), {k % 2 for k in part.parent.dimensions}
+    for with_v in (0, 1):
+        # The parity rule: the distance from Z to a word must have the parity of the parent's radius.
+        if len(parities) > 1 or part.parent.d % 2 or (len(inside) + with_v + min(parities)) % 2 == (part.parent.d // 2 - 1) % 2:
+            yield np.vstack([inside, part.vector]) if with_v else inside
+
+
+def _punctured(part: Punctured, parent: Decoder, received: Array, radius: int) -> Found | None:
+    for found in filter(None, map(parent.find, _lifts(part, received))):
+        index = part.index(found[1])
+        if index is not None and (result := _within(part.field, (index, part.word(index)), received, radius)):
+            return result
+    return None

@@ -1,0 +1,69 @@
+"""A table of text, and its forms. Whatever a cell holds stays text in each of them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from dataclasses import dataclass, field
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_LATEX = {
+    **{c: f"\\{c}" for c in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
+}
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
+
+
+@dataclass
+class Sheet:
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str] = field(default_factory=list)
+
+    def _numeric(self) -> list[bool]:
+        return [all(re.fullmatch(r"[\d*]*|mixed|-", row[i]) for row in self.rows) for i in range(len(self.header))]
+
+    def text(self) -> str:
+        """For a terminal. No cell is folded or cut, so that numbers can be copied whole."""
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for name, numeric in zip(self.header, self._numeric(), strict=True):
+            table.add_column(Text(name), justify="right" if numeric else "left", no_wrap=True)
+        for row in self.rows:
+            table.add_row(*(Text(_one_line(cell)) for cell in row))
+        buffer = io.StringIO()
+        Console(file=buffer, width=200_000, color_system=None).print(table)
+        lines = [line.rstrip().replace("\u2500", "-") for line in buffer.getvalue().splitlines()]
+        return "\n".join([*lines, *map(_one_line, self.notes)])
+
+    def csv(self) -> str:
+        buffer = io.StringIO()
+        # A spreadsheet would take a cell that starts with one of these for a formula.
+        guarded = ([re.sub(r"^(?=\s*[=+@-].)", "'", _one_line(cell)) for cell in row] for row in [self.header, *self.rows])
+        csv.writer(buffer, lineterminator="\n").writerows(guarded)
+        return buffer.getvalue()
+
+    def markdown(self) -> str:
+        def escape(text: str) -> str:
+            return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", _one_line(text)).replace("&", "&amp;").replace("<", "&lt;")
+
+        rule = ["---:" if numeric else "---" for numeric in self._numeric()]
+        lines = [list(map(escape, self.header)), rule, *(list(map(escape, row)) for row in self.rows)]
+        return "".join(f"| {' | '.join(line)} |\n" for line in lines) + "".join(f"\n{escape(note)}\n" for note in self.notes)
+
+    def latex(self) -> str:
+        def escape(text: str) -> str:
+            return _one_line(text).translate(str.maketrans(_LATEX))
+
+        head, *body = (" & ".join(map(escape, row)) + r" \\" for row in [self.header, *self.rows])
+        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
+        return "\n".join(lines) + "\n" + "".join(f"\n{escape(note)}\n" for note in self.notes)

@@ -1,0 +1,121 @@
+"""Which columns each kind of result gets."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from workbench.parameters import decimal
+from workbench.reporting.sheet import Sheet
+from workbench.runs.result import CodeResult, FerrersResult
+from workbench.tables.cited import paper_sizes
+from workbench.tables.computed import Bound
+from workbench.tables.known import KnownBounds
+
+_CELL = ["q", "n", "d", "k"]
+
+
+def cell_columns(cell: CodeResult | KnownBounds) -> list[str]:
+    return [str(cell.q), str(cell.n), str(cell.d), "mixed" if cell.k is None else str(cell.k)]
+
+
+def ratio(size: int, known: int) -> str:
+    """size / known, rounded down, so that 1.0000 is never shown for a size that falls short."""
+    whole, fraction = divmod(size * 10**4 // max(known, 1), 10**4)
+    return f"{decimal(whole)}.{fraction:04d}"
+
+
+def method_of(result: CodeResult) -> str:
+    details = result.details
+    how = details.get("winner") if details.get("strategy") == "best" else details.get("strategy")
+    return str(details.get("method") or (f"{result.search}: {how}" if how else result.search))
+
+
+class _Comparison:
+    """The columns that set a size beside the known values. Sources become numbered notes."""
+
+    header = ("known lower", "known upper", "verdict")
+
+    def __init__(self) -> None:
+        self._sources: dict[str, int] = {}
+
+    def _value(self, bound: Bound) -> str:
+        return decimal(bound.value) + ("*" if bound.cited else "")
+
+    def columns(self, result: CodeResult) -> list[str]:
+        known = result.known
+        words, _, source = result.verdict.partition(" (")
+        note = f" [{self._sources.setdefault(source[:-1], len(self._sources) + 1)}]" if source else ""
+        return [self._value(known.best_lower), self._value(known.best_upper), words + note]
+
+    def notes(self) -> list[str]:
+        legend = "Sizes were constructed and verified. Known values marked * are cited; the others are computed bounds."
+        return [legend, *(f"[{number}] {source}" for source, number in self._sources.items())]
+
+
+def code_sheet(results: Sequence[CodeResult]) -> Sheet:
+    comparison, bounded = _Comparison(), any(result.bound is not None for result in results)
+    rows = []
+    for result in results:
+        bound = ["" if result.bound is None else decimal(result.bound), "yes" if result.optimal else "no"] if bounded else []
+        time = "stored" if result.stored else f"{result.seconds:.2f}"
+        rows.append([*cell_columns(result), method_of(result), decimal(result.size), *bound, *comparison.columns(result), time])
+    header = [*_CELL, "method", "size", *(["bound", "optimal"] if bounded else []), *comparison.header, "seconds"]
+    scope = ["The bound, and optimal, speak only of the codes that the method can make (skeleton: multilevel codes)."]
+    return Sheet(header, rows, scope * bounded + comparison.notes())
+
+
+def paper_claims(reproductions: Sequence[CodeResult]) -> list[tuple[int, str] | None]:
+    """The paper's row for each reproduction: a cell's rows are taken in order."""
+    seen: Counter[tuple[int | None, ...]] = Counter()
+    claims = []
+    for result in reproductions:
+        cell = result.q, result.n, result.d, result.k
+        rows = paper_sizes(*cell)
+        claims.append(rows[seen[cell]] if seen[cell] < len(rows) else None)
+        seen[cell] += 1
+    return claims
+
+
+def paper_sheet(reproductions: Sequence[CodeResult], everything: Sequence[CodeResult]) -> Sheet:
+    comparison, rows = _Comparison(), []
+    for result, claim in zip(reproductions, paper_claims(reproductions), strict=True):
+        best = max((other for other in everything if cell_columns(other) == cell_columns(result)), key=lambda r: r.size)
+        paper = f"{claim[0]}*" if claim else ""
+        rows.append([*cell_columns(result), paper, decimal(result.size), decimal(best.size), *comparison.columns(best)])
+    return Sheet([*_CELL, "paper", "its method", "our best", *comparison.header], rows, comparison.notes())
+
+
+def export_sheet(results: Sequence[CodeResult]) -> Sheet:
+    """For files: every source is spelt out in its row."""
+    rows = []
+    for result in results:
+        known = [(decimal(b.value), f"{'cited' if b.cited else 'computed'}: {b.credit}") for b in (result.known.best_lower, result.known.best_upper)]
+        bound = "" if result.bound is None else decimal(result.bound)
+        rows.append([*cell_columns(result), decimal(result.size), method_of(result), bound, ratio(result.size, result.known_lower), *known[0], *known[1]])
+    header = ["size", "method", "bound for the method", "size / known lower", "known lower", "lower from", "known upper", "upper from"]
+    return Sheet([*_CELL, *header], rows)
+
+
+def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
+    rows = [
+        [str(r.q), ",".join(map(str, r.rows)), *map(str, (r.delta, r.bound, r.dimension, r.upper)), r.status, r.origin]
+        for r in results
+    ]
+    return Sheet(["q", "rows", "delta", "bound", "dimension", "upper", "status", "code from"], rows)
+
+
+def atlas_summary(results: Sequence[FerrersResult]) -> str:
+    counts = Counter(result.status for result in results)
+    return f"{len(results)} pairs: " + ", ".join(f"{counts[status]} {status}" for status in ("attained", "refuted", "open")) + "."
+
+
+def bounds_sheet(cells: Sequence[KnownBounds]) -> Sheet:
+    """Every bound for one cell; the best two for each of several."""
+    rows = []
+    for cell in cells:
+        best = [cell.best_lower, cell.best_upper]
+        for bound in sorted(cell.bounds, key=lambda b: (b.side, b.value)) if len(cells) == 1 else best:
+            mark = "best" if any(bound is other for other in best) else ""
+            rows.append([*cell_columns(cell), bound.side, decimal(bound.value), mark, "cited" if bound.cited else "computed", bound.credit])
+    return Sheet([*_CELL, "bound", "value", "", "kind", "source"], rows)
