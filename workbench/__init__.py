@@ -13,7 +13,17 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "workbench.algebra.subspace": ("Subspace",),
-    "workbench.api.codes": ("code_from_words", "decode", "encode", "export", "load", "multilevel", "save", "simulate", "verify"),
+    "workbench.api.codes": (
+        "code_from_words",
+        "decode",
+        "encode",
+        "export",
+        "load",
+        "multilevel",
+        "save",
+        "simulate",
+        "verify",
+    ),
     "workbench.api.searching": ("bounds", "report", "run", "sweep"),
     "workbench.codes.code": ("SubspaceCode",),
     "workbench.errors": ("DecodingError", "InputError", "InvalidCodeError", "LimitError", "WorkbenchError"),

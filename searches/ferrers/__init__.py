@@ -23,7 +23,9 @@ class Ferrers:
     rows: tuple[int, ...] = option("Row lengths from the top, such as 6,4,4,4,4.", ())
     columns: tuple[int, ...] = option("Column heights, in either order, in place of --rows.", ())
     delta: int = option("Rank distance.")
-    engine: str = option("How to look; auto constructs first, then runs the others side by side.", "auto", choices=ENGINES)
+    engine: str = option(
+        "How to look; auto constructs first, then runs the others side by side.", "auto", choices=ENGINES
+    )
     dimension: int | None = option("Look for this dimension instead of the bound.", None)
     conjugate: bool = option("Enumerate on the other orientation of the diagram, for a second route.", False)
 
@@ -38,7 +40,10 @@ class Ferrers:
         object.__setattr__(self, "rows", diagram.rows)
         object.__setattr__(self, "columns", ())
         if self.dimension is not None and integer("dimension", self.dimension, 1) > diagram.bound(self.delta):
-            raise InputError(f"dimension {self.dimension} is above the bound {diagram.bound(self.delta)} of Theorem 1, so no code has it")
+            raise InputError(
+                f"dimension {self.dimension} is above the bound {diagram.bound(self.delta)} of "
+                "Theorem 1, so no code has it"
+            )
 
     @property
     def diagram(self) -> FerrersDiagram:
@@ -59,7 +64,9 @@ class Atlas:
 
     def __post_init__(self) -> None:
         prime_power(self.q)
-        if not re.fullmatch(r"\d{1,3}x\d{1,3}", self.box, re.ASCII) or not all(1 < side <= MAX_BOX for side in self.sides):
+        if not re.fullmatch(r"\d{1,3}x\d{1,3}", self.box, re.ASCII) or not all(
+            1 < side <= MAX_BOX for side in self.sides
+        ):
             raise InputError(f"box must look like 6x6, with sides from 2 to {MAX_BOX}, not {self.box!r}")
 
     @property

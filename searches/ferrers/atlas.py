@@ -7,13 +7,11 @@ from collections.abc import Iterator
 from searches.ferrers import FERRERS, Atlas, Ferrers
 from searches.ferrers.witnesses import builder_for
 from workbench.formats.certificate import decode
-from workbench.rank.code import RankCode
+from workbench.rank.code import FOUND, RankCode
 from workbench.rank.diagram import FerrersDiagram, diagrams_in_box
 from workbench.runs.budget import Budget
-from workbench.runs.result import FerrersResult
 from workbench.runs.search import Candidate
 from workbench.runs.session import Outcome, Session
-from workbench.runs.store import FOUND
 from workbench.runs.task import Settings, Task
 
 
@@ -47,16 +45,17 @@ def survey(atlas: Atlas, session: Session, settings: Settings) -> Iterator[Outco
             break
         waiting.sort(key=urgency)
         wave = [task for task in waiting if urgency(task)[0] == urgency(waiting[0])[0]]
-        for outcome in session.run(wave[: 16] if urgency(wave[0])[0] else wave):
-            searched[outcome.task.key] = outcome
-            if isinstance(outcome.result, FerrersResult) and outcome.result.origin.startswith(FOUND):
-                builder.add(outcome.result.code)
+        arrived = session.run(wave[:16] if urgency(wave[0])[0] else wave)
+        for done in sorted(arrived, key=lambda each: each.task.key):  # The order of arrival must not matter.
+            searched[done.task.key] = done
+            if done.result and done.result.origin.startswith(FOUND):
+                builder.add(done.result.code)
     for task in tasks:
         outcome = searched.get(task.key)
         result = outcome.result if outcome else session.finished(task)
         if outcome and (outcome.error or result is None):
             yield outcome
-        elif isinstance(result, FerrersResult) and result.dimension >= dimension(task):
+        elif result and result.dimension >= dimension(task):
             yield Outcome(task, result)
         else:
             code: RankCode = builder.code(task.parameters.rows, task.parameters.delta)

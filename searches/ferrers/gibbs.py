@@ -17,7 +17,19 @@ from workbench.algebra import matrices
 from workbench.algebra.counting import gaussian
 from workbench.algebra.field import ADD, DIVIDE, MULTIPLY, SUBTRACT, Field
 from workbench.algebra.jit import Array, inline, kernel, popcount, random_below, random_state
-from workbench.algebra.lanes import Lanes, add, add_scaled, clear, entry, fill_span, first_lane, layout, pack, scale, unpack
+from workbench.algebra.lanes import (
+    Lanes,
+    add,
+    add_scaled,
+    clear,
+    entry,
+    fill_span,
+    first_lane,
+    layout,
+    pack,
+    scale,
+    unpack,
+)
 from workbench.errors import LimitError
 from workbench.rank.code import RankCode
 from workbench.rank.diagram import Rows, conjugate_rows, dot_mask
@@ -38,7 +50,9 @@ def _gather(word: int, window: Array, lanes: Lanes) -> int:
 
 
 @kernel
-def _critical_words(basis: Array, line: int, window: Array, delta: int, critical: Array, pool: Array, lanes: Lanes, tables: Array) -> tuple[int, int]:
+def _critical_words(
+    basis: Array, line: int, window: Array, delta: int, critical: Array, pool: Array, lanes: Lanes, tables: Array
+) -> tuple[int, int]:
     """Returns (the energy, the number of words that a change of `line` inside `window` can affect).
 
     Each gets a row of `critical`: its message, its line modulo the other lines, and the run of `pool` that lists
@@ -63,7 +77,10 @@ def _critical_words(basis: Array, line: int, window: Array, delta: int, critical
                 for r in range(rank):
                     vector = clear(vector, pivots[r], places[r], lanes, tables)
                 if vector:
-                    pivots[rank], places[rank] = vector, first_lane(vector & outside if vector & outside else vector, lanes)
+                    pivots[rank], places[rank] = (
+                        vector,
+                        first_lane(vector & outside if vector & outside else vector, lanes),
+                    )
                     rank += 1
                     if rank == delta:
                         break
@@ -106,7 +123,18 @@ def _dot(a: int, b: int, k: int, lanes: Lanes, tables: Array) -> int:
 
 
 @kernel
-def _resample(basis: Array, line: int, window: Array, critical: Array, pool: Array, moves: int, chances: Array, state: Array, lanes: Lanes, tables: Array) -> int:
+def _resample(
+    basis: Array,
+    line: int,
+    window: Array,
+    critical: Array,
+    pool: Array,
+    moves: int,
+    chances: Array,
+    state: Array,
+    lanes: Lanes,
+    tables: Array,
+) -> int:
     """Make up to `moves` moves on one line, and stop early if none of its words falls short. Returns the work."""
     k, q = len(basis), tables.shape[1]
     choices, size = np.zeros(q ** len(window), np.int64), 1
@@ -122,7 +150,9 @@ def _resample(basis: Array, line: int, window: Array, critical: Array, pool: Arr
         for w in range(len(critical)):
             values[w] = _dot(functional, critical[w, 0], k, lanes, tables)
             if values[w]:
-                centre = scale(np.int64(tables[DIVIDE, tables[SUBTRACT, 0, 1], values[w]]), critical[w, 1], lanes, tables)
+                centre = scale(
+                    np.int64(tables[DIVIDE, tables[SUBTRACT, 0, 1], values[w]]), critical[w, 1], lanes, tables
+                )
                 for i in range(critical[w, 2], critical[w, 3]):
                     counts[add(centre, pool[i], lanes, tables)] += 1
                 work += critical[w, 3] - critical[w, 2]
@@ -166,12 +196,27 @@ def _transposed(basis: Array, width: int, lanes: Lanes) -> Array:
 
 
 @kernel
-def _walk(basis: Array, lengths: Array, delta: int, widest: int, words: int, work: int, chances: Array, critical: Array, pool: Array, state: Array, lanes: Lanes, tables: Array) -> tuple[int, Array]:
+def _walk(
+    basis: Array,
+    lengths: Array,
+    delta: int,
+    widest: int,
+    words: int,
+    work: int,
+    chances: Array,
+    critical: Array,
+    pool: Array,
+    state: Array,
+    lanes: Lanes,
+    tables: Array,
+) -> tuple[int, Array]:
     """Returns (the last energy, the basis). `lengths` are those of the rows, then of the columns."""
     height, energy = basis.shape[1], 1
     while work > 0 and energy:
         pick = random_below(state, len(lengths))
-        line, lines = (pick, basis) if pick < height else (pick - height, _transposed(basis, len(lengths) - height, lanes))
+        line, lines = (
+            (pick, basis) if pick < height else (pick - height, _transposed(basis, len(lengths) - height, lanes))
+        )
         order = np.arange(lengths[pick])
         for i in range(len(order)):
             other = i + random_below(state, len(order) - i)
@@ -188,10 +233,14 @@ def _walk(basis: Array, lengths: Array, delta: int, widest: int, words: int, wor
 class GibbsSearch:
     """Restarts at growing intervals, in turn from a random systematic code and from an algebraic subcode."""
 
-    def __init__(self, field: Field, rows: Rows, delta: int, k: int, start: RankCode | None, random: np.random.Generator) -> None:
+    def __init__(
+        self, field: Field, rows: Rows, delta: int, k: int, start: RankCode | None, random: np.random.Generator
+    ) -> None:
         lanes, self.words = layout(field, max(k, len(rows), rows[0])), gaussian(field.q, k, 1)
         if lanes is None or self.words > MAX_WORDS:
-            raise LimitError(f"local search takes at most {MAX_WORDS:,} words up to scalars, and rows that fit in 62 bits")
+            raise LimitError(
+                f"local search takes at most {MAX_WORDS:,} words up to scalars, and rows that fit in 62 bits"
+            )
         self.field, self.rows, self.delta, self.k, self.start, self.random = field, rows, delta, k, start, random
         self.lanes: Lanes = lanes
         self._space = np.empty((min(self.words, _POOL), 4), np.int64), np.empty(_POOL, np.int64), random_state(random)
@@ -210,12 +259,23 @@ class GibbsSearch:
         temperature = random.uniform(0.15, 0.35)
         self._chances = np.array([int(2**20 * math.exp(-excess / temperature)) for excess in range(16)])
 
-    def step(self) -> Array | None:
+    def step(self, fraction: float = 1.0) -> Array | None:
         """A slice of work. Returns a mirrored basis once it has one."""
         if not self._left:
             self._restart()
         self._left -= 1
         lengths = np.array(self.rows + conjugate_rows(self.rows))
         widest = max(1, int(math.log(_CHOICES, self.field.q) + 0.01))
-        energy, self._basis = _walk(self._basis, lengths, self.delta, widest, self.words, _WORK_A_STEP, self._chances, *self._space, self.lanes, self.field.tables)
+        energy, self._basis = _walk(
+            self._basis,
+            lengths,
+            self.delta,
+            widest,
+            self.words,
+            int(fraction * _WORK_A_STEP),
+            self._chances,
+            *self._space,
+            self.lanes,
+            self.field.tables,
+        )
         return None if energy else unpack(self._basis, self.rows[0], self.lanes)

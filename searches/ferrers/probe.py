@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +17,13 @@ from searches.ferrers.witnesses import builder_for
 from workbench.algebra.field import field
 from workbench.algebra.jit import Array
 from workbench.errors import LimitError
-from workbench.rank.code import RankCode
+from workbench.rank.code import FOUND, RankCode
 from workbench.rank.construct import Builder
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
-from workbench.runs.store import FOUND
 
 _LONGEST_TURN = 128
+_LOCAL = ("gibbs", "dives", "symmetric")
 _SMALL_MODEL = 300_000
 Answer = RankCode | dict[str, Any] | None  # A code, the record of a refutation, or nothing yet.
 Engine = Callable[[Budget], Answer]
@@ -43,9 +45,13 @@ class _Probe:
 
     def _code(self, basis: Array | None, how: str) -> RankCode | None:
         wanted = self.wanted
-        return None if basis is None else RankCode.from_mirrored(self.field, wanted.rows, wanted.delta, basis, None, f"{FOUND} {how}")
+        return (
+            None
+            if basis is None
+            else RankCode.from_mirrored(self.field, wanted.rows, wanted.delta, basis, None, f"{FOUND} {how}")
+        )
 
-    def _stepping(self, search: GibbsSearch | SymmetricSearch, how: str) -> Engine:
+    def _stepping(self, search: Any, how: str) -> Engine:
         def run(budget: Budget) -> Answer:
             while budget.step():
                 if code := self._code(search.step(), how):
@@ -62,6 +68,12 @@ class _Probe:
     def _symmetric(self, k: int) -> Engine:
         search = SymmetricSearch(self.field, self.wanted.rows, self.wanted.delta, k, self.random.spawn(1)[0])
         return self._stepping(search, "local search under a symmetry")
+
+    def _dives(self, k: int) -> Engine:
+        from searches.ferrers.dives import DiveSearch
+
+        search = DiveSearch(self.field, self.wanted.rows, self.wanted.delta, k, self.random.spawn(1)[0])
+        return self._stepping(search, "local search, dot by dot")
 
     def _exhaustive(self, k: int) -> Engine:
         from workbench.enumeration.run import Enumeration, prefers_conjugate
@@ -82,7 +94,11 @@ class _Probe:
                 if not budget.step(steps) and not search.found and not search.exhausted:
                     self.budget.save_state(search.state())
                     return None
-            return search.record() if search.exhausted else dataclasses.replace(search.found, origin=f"{FOUND} exhaustive search")  # type: ignore[type-var]
+            return (
+                dataclasses.replace(search.found, origin=f"{FOUND} exhaustive search")
+                if search.found
+                else search.record()
+            )
 
         return run
 
@@ -93,7 +109,9 @@ class _Probe:
             status, basis = model.solve(budget, self.seed)
             self._engines["cpsat", k] = None
             if status == "infeasible":
-                self.notes.append(f"CP-SAT finds dimension {k} infeasible; that counts as a refutation once the enumeration agrees")
+                self.notes.append(
+                    f"CP-SAT finds dimension {k} infeasible; that counts as a refutation once the enumeration agrees"
+                )
                 return (engine := self._engine("exhaustive", k)) and engine(budget)
             return self._code(basis, "CP-SAT")
 
@@ -113,17 +131,21 @@ class _Probe:
         engine, target = self.wanted.engine, self.target
         if engine in ("cpsat", "exhaustive"):
             return [(engine, target)]
-        plan = [("gibbs", target)] + [("symmetric", target)] * (turn > 2)
+        plan = [("gibbs", target)] + [("dives", target)] * (turn > 1) + [("symmetric", target)] * (turn > 8)
         if self.code.dimension + 1 < target and turn > 4:
-            plan += [("gibbs", self.code.dimension + 1), ("symmetric", self.code.dimension + 1)]
+            plan += [(name, self.code.dimension + 1) for name in _LOCAL]
         if engine == "auto" and turn >= 16:
             plan.append(("exhaustive", target))
-        if engine == "auto" and rounds == 12 and sat.model_size(self.field.q, self.wanted.rows, self.wanted.delta, target) < _SMALL_MODEL:
+        if (
+            engine == "auto"
+            and rounds == 12
+            and sat.model_size(self.field.q, self.wanted.rows, self.wanted.delta, target) < _SMALL_MODEL
+        ):
             plan.append(("cpsat", target))
         return plan
 
     def _take(self, name: str, answer: Answer) -> None:
-        engine = "local" if name in ("gibbs", "symmetric") else name
+        engine = "local" if name in _LOCAL else name
         if isinstance(answer, RankCode) and answer.dimension > self.reached and answer.dimension >= self.code.dimension:
             self.code, self.reached = answer, answer.dimension
             self.engine = self.engine if self.refutation else engine
@@ -141,7 +163,8 @@ class _Probe:
                 answers = [engine(budget) for _, engine in jobs]
             else:
                 steps = turn if budget.steps is None else min(turn, budget.steps // max(1, len(jobs)) + 1)
-                answers = budget.map(lambda job, steps=steps: job[1](dataclasses.replace(budget, steps=steps, jobs=1)), jobs)  # type: ignore[misc]
+                turns = [partial(engine, dataclasses.replace(budget, steps=steps, jobs=1)) for _, engine in jobs]
+                answers = budget.map(operator.call, turns)
                 budget.step(steps * len(jobs))
             for (name, _), answer in zip(jobs, answers, strict=True):
                 self._take(name, answer)
@@ -154,7 +177,10 @@ class _Probe:
         engine = self.engine if settled or self.refutation else self.wanted.engine
         notes = [] if settled and not self.refutation else list(dict.fromkeys(self.notes))
         if self.alone and not self.code.origin.startswith(FOUND) and self.code.dimension and not self.refutation:
-            engine, notes = "construct", [*notes, f"the {self.wanted.engine} engine found nothing; the basis is a constructed one"]
+            engine, notes = (
+                "construct",
+                [*notes, f"the {self.wanted.engine} engine found nothing; the basis is a constructed one"],
+            )
         return Candidate(self.code, {"engine": engine, "notes": notes}, final=settled, refutation=self.refutation)
 
 

@@ -51,7 +51,9 @@ class Model:
         self.variables, self.clauses = 1, [[_TRUE]]
         self._add, self._multiply = field.tables[ADD].tolist(), field.tables[MULTIPLY].tolist()
         fixed = self._fixed_entries(systematic)
-        self.entries = {index: self._unknown() if value < 0 else self._constant(value) for index, value in np.ndenumerate(fixed)}
+        self.entries = {
+            index: self._unknown() if value < 0 else self._constant(value) for index, value in np.ndenumerate(fixed)
+        }
 
     def _fixed_entries(self, systematic: bool) -> Array:
         """The mirrored basis, with -1 for an unknown."""
@@ -60,7 +62,7 @@ class Model:
         top, right, information = information_dots(rows, self.delta)
         if systematic and information.sum() == k:
             fixed[:, information] = np.eye(k, dtype=int)
-            # Adding its row to the deleted rows, and its column to the deleted columns, clears these of the first matrix.
+            # Adding its row to the deleted rows, and its column to the deleted columns, clears these.
             i, j = np.argwhere(information)[0]
             fixed[0, :top, j] = fixed[0, i, :right] = 0
         elif systematic and information.sum() > k:  # An echelon form on the information dots.
@@ -151,9 +153,15 @@ class Model:
 
     def dimacs(self) -> Iterator[str]:
         yield f"c A rank-metric code of dimension {self.k} and distance {self.delta} over {self.field}.\n"
-        yield "c entry: basis matrix, row from the top, column from the right (all from 0), then a literal for each value\n"
+        yield (
+            "c entry: basis matrix, row from the top, column from the right (all from 0), then a literal "
+            "for each value\n"
+        )
         for (b, i, j), element in self.entries.items():
-            yield f"c entry {b} {j if self.transposed else i} {i if self.transposed else j} {' '.join(map(str, element))}\n"
+            yield (
+                f"c entry {b} {j if self.transposed else i} {i if self.transposed else j} "
+                f"{' '.join(map(str, element))}\n"
+            )
         yield f"p cnf {self.variables} {len(self.clauses)}\n"
         yield from (f"{' '.join(map(str, clause))} 0\n" for clause in self.clauses)
 

@@ -23,13 +23,28 @@ _MAX_ORDER = 1024
 
 
 @kernel
-def _extend(code: Array, space: Array, action: Array, degree: int, height: int, delta: int, tries: int, state: Array, tables: Array) -> tuple[bool, Array, int]:
+def _extend(
+    code: Array,
+    space: Array,
+    action: Array,
+    degree: int,
+    height: int,
+    delta: int,
+    tries: int,
+    state: Array,
+    tables: Array,
+) -> tuple[bool, Array, int]:
     """Try random words of `space` until one's first `degree` images extend the code. Returns (success, basis, work)."""
     size = code.shape[1]
     basis = np.zeros((len(code) + degree, size), np.uint8)
     for i in range(len(code)):
         add_multiple(basis[i], code[i], 1, tables)
-    word, flat, digits, scratch = np.empty(size, np.uint8), np.empty(size, np.uint8), np.empty(len(basis), np.int64), np.empty(64, np.int64)
+    word, flat, digits, scratch = (
+        np.empty(size, np.uint8),
+        np.empty(size, np.uint8),
+        np.empty(len(basis), np.int64),
+        np.empty(64, np.int64),
+    )
     matrix, work = flat.reshape(height, size // height), 0
     for _ in range(tries):
         basis[len(code) :] = 0
@@ -94,9 +109,15 @@ class SymmetricSearch:
             if len(orders) > 1 or attempt > 30:
                 break
         order = orders[int(random.integers(len(orders) > 1, len(orders)))]
-        left = matrices.power(field, left, a // math.gcd(a, order) * int(random.choice([r for r in range(1, order + 1) if math.gcd(r, order) == 1])))
+        left = matrices.power(
+            field,
+            left,
+            a // math.gcd(a, order) * int(random.choice([r for r in range(1, order + 1) if math.gcd(r, order) == 1])),
+        )
         right = matrices.power(field, right, b // math.gcd(b, order))
-        self.action = field.multiply(left.T[:, None, :, None], right.T[None, :, None, :]).reshape(len(self.mask), -1).copy()
+        self.action = (
+            field.multiply(left.T[:, None, :, None], right.T[None, :, None, :]).reshape(len(self.mask), -1).copy()
+        )
         wild = math.gcd(order, field.p**12)
         tame, one = order // wild, matrices.identity(len(self.mask))
         self.nilpotent = field.subtract(matrices.power(field, self.action, tame), one)
@@ -105,7 +126,9 @@ class SymmetricSearch:
     def _isotypic(self, action: Array, order: int) -> list[tuple[Array, int]]:
         """(space, degree): sums of powers over cyclotomic cosets act as scalars on each isotypic component."""
         field, one = self.field, matrices.identity(len(action))
-        powers = np.array(list(itertools.accumulate([action] * (order - 1), lambda a, b: matrices.product(field, a, b), initial=one)))
+        powers = np.array(
+            list(itertools.accumulate([action] * (order - 1), lambda a, b: matrices.product(field, a, b), initial=one))
+        )
         leaders = np.min([np.arange(order) * pow(field.q, i, order) % order for i in range(64)], axis=0)
         spaces = [one[self.mask]]
         for _ in range(math.ceil(10 / math.log2(field.q))):
@@ -114,11 +137,16 @@ class SymmetricSearch:
             for space in spaces:
                 moved, left = matrices.product(field, space, element), len(space)
                 for value in range(field.q):
-                    if left and len(fixed := matrices.null_space(field, field.subtract(moved, field.multiply(space, value)).T)):
+                    if left and len(
+                        fixed := matrices.null_space(field, field.subtract(moved, field.multiply(space, value)).T)
+                    ):
                         split.append(matrices.product(field, fixed, space))
                         left -= len(fixed)
             spaces = split
-        return [(space, matrices.rank(field, matrices.combine(field, space[0], powers[:64].transpose(1, 0, 2)))) for space in spaces]
+        return [
+            (space, matrices.rank(field, matrices.combine(field, space[0], powers[:64].transpose(1, 0, 2))))
+            for space in spaces
+        ]
 
     def _grow(self, code: Array, effort: list[int]) -> Array:
         """The largest code found above `code`, depth first. `effort` holds the work that is left."""
@@ -133,8 +161,12 @@ class SymmetricSearch:
             if self.nilpotent.any():
                 defect = matrices.product(field, matrices.product(field, space, self.nilpotent), checks)
                 space = matrices.product(field, matrices.null_space(field, defect.T), space)
-            tries = min(300, 2 * field.q ** max(0, matrices.rank(field, matrices.product(field, space, checks)) - degree + 1))
-            success, larger, work = _extend(code, space, self.action, degree, len(self.rows), self.delta, tries, self.state, field.tables)
+            tries = min(
+                300, 2 * field.q ** max(0, matrices.rank(field, matrices.product(field, space, checks)) - degree + 1)
+            )
+            success, larger, work = _extend(
+                code, space, self.action, degree, len(self.rows), self.delta, tries, self.state, field.tables
+            )
             effort[0] -= work + 500
             if success:
                 best = max(best, self._grow(larger, effort), key=len)

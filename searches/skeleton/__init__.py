@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 class Skeleton(Cell):
     """Find a skeleton, then build and verify its multilevel code."""
 
-    strategy: str = option("How to choose the skeleton; best runs all that apply.", "best", choices=("lexicode", "hamming", "greedy", "clique", "best"))
+    strategy: str = option(
+        "How to choose the skeleton; best runs all that apply.",
+        "best",
+        choices=("lexicode", "hamming", "greedy", "clique", "best"),
+    )
     engine: str = option("The solver of the clique strategy.", "branch", choices=("branch", "cpsat", "networkx"))
     skeleton: tuple[str, ...] = option("Your own skeleton: bit strings with commas between them, or a file.", ())
     start: tuple[str, ...] = option("Words that the lexicode or greedy skeleton starts from.", ())
@@ -49,7 +53,10 @@ class Skeleton(Cell):
         # Pairs beyond these are left to the verifier, which is compiled.
         for a, b in itertools.combinations([int(word, 2) for word in words[:2000]], 2):
             if (distance := (a ^ b).bit_count()) < self.d:
-                raise InputError(f"the skeleton words {a:0{self.n}b} and {b:0{self.n}b} are at distance {distance}, less than d = {self.d}")
+                raise InputError(
+                    f"the skeleton words {a:0{self.n}b} and {b:0{self.n}b} are at distance "
+                    f"{distance}, less than d = {self.d}"
+                )
 
 
 def compatibility_graph(*, q: int, n: int, d: int, k: int | None = None) -> networkx.Graph:
@@ -70,5 +77,9 @@ SKELETON = Search(
     lazy("searches.skeleton.search", "find_skeleton"),
     needs=witnesses_for,
     describe=lazy("searches.skeleton.summary", "describe"),
-    writers={"graph": lazy("searches.skeleton.export", "write_graph", "Write the compatibility graph (.graphml, or DIMACS) and stop.")},
+    writers={
+        "graph": lazy(
+            "searches.skeleton.export", "write_graph", "Write the compatibility graph (.graphml, or DIMACS) and stop."
+        )
+    },
 )

@@ -35,7 +35,9 @@ def _free(masks: Array, frozen: Array, d: int) -> Array:
 
 
 @kernel
-def _anneal(masks: Array, weights: Array, inside: Array, d: int, hot: float, cold: float, sweeps: int, state: Array) -> int:
+def _anneal(
+    masks: Array, weights: Array, inside: Array, d: int, hot: float, cold: float, sweeps: int, state: Array
+) -> int:
     """Cool from `hot` to `cold`, changing `inside`. A move adds a word and evicts those too close. Returns the work."""
     size = len(masks)
     gain, members, count, work = weights.copy(), np.empty(size, np.int64), 0, 0

@@ -18,7 +18,10 @@ _MOST_IN_MODEL = 4000
 
 def networkx_clique(graph: SkeletonGraph) -> Array:
     if len(graph.masks) > MAX_NETWORKX:
-        raise InputError(f"networkx cannot be stopped in time, so it takes graphs of at most {MAX_NETWORKX} vertices, not {len(graph.masks)}")
+        raise InputError(
+            f"networkx cannot be stopped in time, so it takes graphs of at most {MAX_NETWORKX} "
+            f"vertices, not {len(graph.masks)}"
+        )
     import networkx
 
     return graph.vertices(to_masks(networkx.max_weight_clique(graph.to_networkx())[0]))

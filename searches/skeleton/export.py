@@ -15,7 +15,9 @@ MAX_EXPORTED = 4096
 
 def small_graph(cell: Cell) -> SkeletonGraph:
     if (count := vertex_count(cell.n, cell.k)) > MAX_EXPORTED:
-        raise InputError(f"the graph has {count:,} vertices, past the limit of {MAX_EXPORTED:,} for writing out its edges")
+        raise InputError(
+            f"the graph has {count:,} vertices, past the limit of {MAX_EXPORTED:,} for writing out its edges"
+        )
     return SkeletonGraph(cell.q, cell.n, cell.d, all_vectors(cell.n, cell.k))
 
 

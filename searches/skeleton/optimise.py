@@ -59,7 +59,9 @@ class Optimiser:
 
     def _roll(self, budget: Budget) -> None:
         while not budget.expired:
-            for found, steps in budget.map(lambda r: _roll(self.graph, self.best, r, budget), self.random.spawn(_WIDTH)):
+            for found, steps in budget.map(
+                lambda r: _roll(self.graph, self.best, r, budget), self.random.spawn(_WIDTH)
+            ):
                 self.local.offer(found)
                 budget.step(steps)
 

@@ -11,7 +11,16 @@ import numpy as np
 from searches.ferrers.witnesses import builder_for
 from searches.skeleton import Skeleton, classical, engines, summary
 from searches.skeleton.anneal import complete
-from searches.skeleton.graph import MAX_VERTICES, SkeletonGraph, all_vectors, first_fit, heavy_vectors, to_masks, to_strings, vertex_count
+from searches.skeleton.graph import (
+    MAX_VERTICES,
+    SkeletonGraph,
+    all_vectors,
+    first_fit,
+    heavy_vectors,
+    to_masks,
+    to_strings,
+    vertex_count,
+)
 from searches.skeleton.optimise import Optimiser
 from workbench.algebra.counting import gaussian
 from workbench.algebra.jit import Array
@@ -66,7 +75,9 @@ def _first_fit(cell: Skeleton, masks: Array) -> Array:
     return ordered[first_fit(ordered, cell.d, len(ordered))]
 
 
-def _simple_skeletons(cell: Skeleton, graph: SkeletonGraph, budget: Budget, random: np.random.Generator) -> dict[str, Array]:
+def _simple_skeletons(
+    cell: Skeleton, graph: SkeletonGraph, budget: Budget, random: np.random.Generator
+) -> dict[str, Array]:
     """The skeletons of the strategies that need no solver."""
     if cell.skeleton:
         return {"given": to_masks(cell.skeleton)}
@@ -91,7 +102,9 @@ def _dimensions(builder: Builder, graph: SkeletonGraph, masks: Array) -> list[in
     return [builder.plan(rows_of_vector(v), rank_distance(graph.d)).dimension for v in to_strings(masks, graph.n)]
 
 
-def _best_constructed(builder: Builder, graph: SkeletonGraph, starts: list[Array], most: int, budget: Budget, random: np.random.Generator) -> Array:
+def _best_constructed(
+    builder: Builder, graph: SkeletonGraph, starts: list[Array], most: int, budget: Budget, random: np.random.Generator
+) -> Array:
     """Where a diagram's known code falls short of its bound, lower its weight and search again."""
     exponents = graph.exponents.copy()
 
@@ -124,7 +137,9 @@ def _best_constructed(builder: Builder, graph: SkeletonGraph, starts: list[Array
 def _whole_grassmannians(cell: Skeleton, builder: Builder) -> Candidate:
     """For d <= 2 the skeleton is every vector of the allowed weights."""
     q, n = cell.q, cell.n
-    choices = [range(first, n + 1, cell.d) for first in range(cell.d)] if cell.k is None else [range(cell.k, cell.k + 1)]
+    choices = (
+        [range(first, n + 1, cell.d) for first in range(cell.d)] if cell.k is None else [range(cell.k, cell.k + 1)]
+    )
     weights = max(choices, key=lambda ks: sum(gaussian(q, n, k) for k in ks))
     code = SubspaceCode(builder.field, n, cell.d, tuple(Grassmannian(builder.field, n, k) for k in weights))
     listed = vertex_count(n, cell.k) <= MAX_VERTICES
@@ -157,14 +172,18 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
         kept = masks if len(masks) <= most else graph.masks[np.sort(graph.vertices(masks))[:most]]
         words = to_strings(kept if cell.skeleton else np.sort(kept)[::-1], cell.n)
         code = multilevel_code(builder, cell.n, cell.d, words)
-        winner = next((name for name, other in skeletons.items() if set(other.tolist()) == set(masks.tolist())), "clique")
+        winner = next(
+            (name for name, other in skeletons.items() if set(other.tolist()) == set(masks.tolist())), "clique"
+        )
         details = {
             "strategy": "given" if cell.skeleton else cell.strategy,
             "winner": winner,
             "skeleton": words,
             "truncated": len(kept) < len(masks) or (count > MAX_VERTICES and not cell.skeleton),
             "size_at_bound": decimal(weight(at_bound)),
-            "short": summary.short_diagrams(builder, cell.d, to_strings(graph.masks[np.sort(graph.vertices(at_bound))[:most]], cell.n)),
+            "short": summary.short_diagrams(
+                builder, cell.d, to_strings(graph.masks[np.sort(graph.vertices(at_bound))[:most]], cell.n)
+            ),
             **summary.polynomial(code),
         }
         settled = final and not details["truncated"] and not details["short"]
@@ -176,15 +195,28 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
                 optimiser.prove(part)
         return candidate(first, first, cell.strategy != "hamming" or bool(cell.parity_check))
     if cell.engine != "branch":
-        found = engines.networkx_clique(graph) if cell.engine == "networkx" else engines.cpsat_clique(graph, budget.share(0.8, reserve), seed)
+        found = (
+            engines.networkx_clique(graph)
+            if cell.engine == "networkx"
+            else engines.cpsat_clique(graph, budget.share(0.8, reserve), seed)
+        )
         optimiser.local.offer(complete(graph, found))
     exactly_known = rank_distance(cell.d) <= 2  # Then every diagram meets its bound (Theorem 2).
     phase = budget.share(1 if exactly_known else 0.6, reserve)
-    optimiser.run(phase, lambda best: budget.save(candidate(graph.masks[best], graph.masks[best], False)) if phase.remaining > 10 * reserve else None)
+    optimiser.run(
+        phase,
+        lambda best: (
+            budget.save(candidate(graph.masks[best], graph.masks[best], False))
+            if phase.remaining > 10 * reserve
+            else None
+        ),
+    )
     budget.refund(phase)
     best = at_bound = graph.masks[optimiser.best]
     if not exactly_known:
-        best = _best_constructed(builder, graph, [at_bound, *skeletons.values()], most, budget.share(1, reserve), random)
+        best = _best_constructed(
+            builder, graph, [at_bound, *skeletons.values()], most, budget.share(1, reserve), random
+        )
     return candidate(best, at_bound, False)
 
 

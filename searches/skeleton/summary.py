@@ -41,7 +41,10 @@ def polynomial(code: SubspaceCode) -> dict[str, str]:
         if holds(Builder(field(q), portable=True)):
             smaller = sorted(other for other in single if other < q)
             lead = f"q = {', '.join(map(str, smaller))} and " if smaller else ""
-            return {"polynomial": text, "polynomial_holds_for": "every q" if len(smaller) == _FIELDS.index(q) else f"{lead}every q >= {q}"}
+            return {
+                "polynomial": text,
+                "polynomial_holds_for": "every q" if len(smaller) == _FIELDS.index(q) else f"{lead}every q >= {q}",
+            }
         if q != code.q and len(doubtful) < 100 and holds(Builder(field(q))):
             single.add(q)
     return {"polynomial": text, "polynomial_holds_for": f"q = {', '.join(map(str, sorted(single)))}"}
@@ -54,12 +57,19 @@ def short_diagrams(builder: Builder, d: int, words: list[str]) -> list[dict[str,
         rows = rows_of_vector(word)
         dimension, bound = builder.plan(rows, delta).dimension, min(nu(rows, delta))
         if dimension < bound:
-            found.append((q**bound - q**dimension, {"vector": word, "rows": rows, "delta": delta, "dimension": dimension, "bound": bound}))
+            found.append(
+                (
+                    q**bound - q**dimension,
+                    {"vector": word, "rows": rows, "delta": delta, "dimension": dimension, "bound": bound},
+                )
+            )
     return [{**entry, "loss": decimal(loss)} for loss, entry in sorted(found, key=lambda pair: -pair[0])[:20]]
 
 
 def _clipped(items: list[str], joint: str, most: int) -> str:
-    return joint.join(items[:most]) + (f"{joint}... ({len(items)} in all; --json has them)" if len(items) > most else "")
+    return joint.join(items[:most]) + (
+        f"{joint}... ({len(items)} in all; --json has them)" if len(items) > most else ""
+    )
 
 
 def describe(result: CodeResult) -> str:
@@ -74,7 +84,10 @@ def describe(result: CodeResult) -> str:
         lines.append("The cell is large, so the skeleton holds its heaviest words only.")
     if result.bound is not None and not result.optimal:
         at_bound = parse_decimal("size_at_bound", details["size_at_bound"])
-        lines.append(f"No multilevel code has more than {decimal(result.bound)} words: a gap of {decimal(result.bound - result.size)}.")
+        lines.append(
+            f"No multilevel code has more than {decimal(result.bound)} words: a gap of "
+            f"{decimal(result.bound - result.size)}."
+        )
         if details["short"] and at_bound > result.size:
             lines.append(f"Codes at the Ferrers bound would close {decimal(at_bound - result.size)} of it. To probe:")
             lines += [

@@ -45,7 +45,9 @@ def _sweep(starts: Array, members: Array, count: int, y: Array, z: Array, ease: 
 
 
 @inline
-def _bound(starts: Array, members: Array, count: int, y: Array, alive: Array, weights: Array, excess: Array, prices: Array) -> int:
+def _bound(
+    starts: Array, members: Array, count: int, y: Array, alive: Array, weights: Array, excess: Array, prices: Array
+) -> int:
     """The integer bound. Leaves in `excess` each vertex's weight minus the prices of its cliques."""
     for v in alive:
         excess[v] = weights[v]
@@ -69,7 +71,9 @@ def _bound(starts: Array, members: Array, count: int, y: Array, alive: Array, we
 
 
 @kernel
-def _separate(graph: Array, alive: Array, bits: Array, x: Array, starts: Array, members: Array, count: int, y: Array) -> int:
+def _separate(
+    graph: Array, alive: Array, bits: Array, x: Array, starts: Array, members: Array, count: int, y: Array
+) -> int:
     """Drop idle cliques, and add maximal ones that x overloads. Returns the number of cliques."""
     kept, begin = 0, 0
     for r in range(count):
@@ -123,7 +127,19 @@ def _separate(graph: Array, alive: Array, bits: Array, x: Array, starts: Array, 
 
 
 @kernel
-def _relax(graph: Array, weights: Array, alive: Array, bits: Array, x: Array, starts: Array, members: Array, count: int, y: Array, excess: Array, need: int) -> tuple[int, int, int]:
+def _relax(
+    graph: Array,
+    weights: Array,
+    alive: Array,
+    bits: Array,
+    x: Array,
+    starts: Array,
+    members: Array,
+    count: int,
+    y: Array,
+    excess: Array,
+    need: int,
+) -> tuple[int, int, int]:
     """Lower the bound until it is below `need` or seems unable to get there. Returns (bound, cliques, work)."""
     z, ease, prices = np.empty(len(x)), np.empty(len(x)), np.empty(len(y), np.int64)
     for v in alive:

@@ -151,7 +151,9 @@ class ExactSearch:
         return np.concatenate([node.chosen, head[best == 2]]), children
 
 
-def heaviest_independent_set(weights: Sequence[int], conflicts: Array, budget: Budget, start: Sequence[int] = ()) -> tuple[list[int], int]:
+def heaviest_independent_set(
+    weights: Sequence[int], conflicts: Array, budget: Budget, start: Sequence[int] = ()
+) -> tuple[list[int], int]:
     """The best set found for a conflict matrix, and a proved upper bound on its weight."""
     problem = DenseProblem(weights, conflicts)
     search = ExactSearch(problem)

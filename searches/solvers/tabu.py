@@ -27,7 +27,9 @@ class Graph:
     @staticmethod
     def from_matrix(weights: Array, matrix: Array) -> Graph:
         rows, columns = np.nonzero(matrix & ~np.eye(len(matrix), dtype=bool))
-        return Graph(weights.astype(np.int32), np.searchsorted(rows, np.arange(len(matrix) + 1)), columns.astype(np.uint32))
+        return Graph(
+            weights.astype(np.int32), np.searchsorted(rows, np.arange(len(matrix) + 1)), columns.astype(np.uint32)
+        )
 
     def matrix(self) -> Array:
         matrix = np.zeros((len(self.weights),) * 2, bool)
@@ -36,38 +38,41 @@ class Graph:
 
 
 @inline
-def _best_move(gain: Array, tops: Array, state: Array) -> int:
-    """A vertex of greatest gain, ties broken at random. Blocks of 64 let the scan be vectorised."""
-    top = np.int32(-4 * (_BARRED - 1))
-    for b in range(len(tops)):
-        block = gain[64 * b : 64 * b + 64]
-        most = block[0]
-        for i in range(64):
-            most = max(most, block[i])
-        tops[b] = most
-        top = max(top, most)
-    ties = 0
-    for b in range(len(tops)):
-        ties += tops[b] == top
-    skip, b = random_below(state, ties), 0
-    while skip or tops[b] != top:
-        skip -= tops[b] == top
-        b += 1
-    i = random_below(state, 64)
-    while gain[64 * b + i] != top:
-        i = (i + 1) & 63
-    return 64 * b + i
+def _best_move(gain: Array, state: Array) -> int:
+    """A vertex of greatest gain: the first after a random place. The loops are shaped so that they vectorise."""
+    top = gain[0]
+    for v in range(len(gain)):
+        top = max(top, gain[v])
+    start = random_below(state, len(gain))
+    while True:
+        block, hits = gain[start : start + 256], 0
+        for i in range(len(block)):
+            hits += block[i] == top
+        for i in range(len(block) if hits else 0):
+            if block[i] == top:
+                return start + i
+        start = start + 256 if start + 256 < len(gain) else 0
 
 
 @kernel
-def _walk(weights: Array, starts: Array, neighbours: Array, inside: Array, best: Array, gain: Array, forced: Array, work: int, kick: int, state: Array) -> None:
+def _walk(
+    weights: Array,
+    starts: Array,
+    neighbours: Array,
+    inside: Array,
+    best: Array,
+    gain: Array,
+    forced: Array,
+    work: int,
+    kick: int,
+    state: Array,
+) -> None:
     """Make the `forced` moves, then the best allowed ones, with a random one every `kick` or so. Updates `best`."""
     size = len(weights)
     weight = record = 0
     for v in range(size):
         weight += weights[v] * inside[v]
         record += weights[v] * best[v]
-    tops = np.empty(len(gain) // 64, np.int32)
     due, following = np.full(_RING, -1, np.int64), np.full(size, -2, np.int64)  # Lists of tabu vertices, by expiry.
     move = last = 0
     while move < len(forced) or work > 0 or move < last + _RING:
@@ -81,12 +86,12 @@ def _walk(weights: Array, starts: Array, neighbours: Array, inside: Array, best:
         if move <= len(forced):
             v = forced[move - 1]
         elif work > 0:
-            v = _best_move(gain, tops, state) if random_below(state, kick) else random_below(state, size)
-            work -= 100 + size // 8
+            v = _best_move(gain, state) if random_below(state, kick) else random_below(state, size)
+            work -= 100 + size // 16
         else:
             continue
         last = move
-        if inside[v] or following[v] != -2 or v >= size:
+        if inside[v] or following[v] != -2:
             continue
         for u in neighbours[starts[v] : starts[v + 1]]:
             gain[u] -= weights[v]
@@ -102,7 +107,7 @@ def _walk(weights: Array, starts: Array, neighbours: Array, inside: Array, best:
         inside[v] = True
         gain[v] -= _BARRED
         weight += weights[v]
-        if weight > record:
+        if weight > record or (weight == record and not random_below(state, 64)):
             record = weight
             for u in range(size):
                 best[u] = inside[u]
@@ -114,14 +119,24 @@ class TabuSearch:
     def __init__(self, graph: Graph, random: np.random.Generator, start: Array | None = None, kick: int = 200) -> None:
         self.graph, self._state, self._kick = graph, random_state(random), kick
         self._inside, self._best = np.zeros((2, len(graph.weights)), bool)
-        self._gain = np.full(len(graph.weights) // 64 * 64 + 64, -3 * _BARRED, np.int32)
-        self._gain[: len(graph.weights)] = graph.weights
+        self._gain = graph.weights.copy()
         self._walk(np.zeros(0, np.int64) if start is None else start.astype(np.int64), 0)
 
     def _walk(self, forced: Array, work: int) -> None:
         graph = self.graph
         if len(graph.weights):
-            _walk(graph.weights, graph.starts, graph.neighbours, self._inside, self._best, self._gain, forced, work, self._kick, self._state)
+            _walk(
+                graph.weights,
+                graph.starts,
+                graph.neighbours,
+                self._inside,
+                self._best,
+                self._gain,
+                forced,
+                work,
+                self._kick,
+                self._state,
+            )
 
     def step(self, steps: float = 1) -> None:
         self._walk(np.zeros(0, np.int64), int(steps * _WORK_A_STEP))

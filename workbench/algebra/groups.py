@@ -55,7 +55,10 @@ def divisors(number: int) -> list[int]:
 
 def matrix_order(field: Field, matrix: Array, block: int | None = None) -> int:
     """The order of an invertible matrix, which is block triangular with blocks of at most `block` rows."""
-    factors = [field.p ** (len(matrix) - 1).bit_length(), *(field.q**i - 1 for i in range(1, (block or len(matrix)) + 1))]
+    factors = [
+        field.p ** (len(matrix) - 1).bit_length(),
+        *(field.q**i - 1 for i in range(1, (block or len(matrix)) + 1)),
+    ]
     order, one = math.lcm(*factors), matrices.identity(len(matrix))
     for p in {p for factor in factors for p in prime_factors(factor)}:
         while order % p == 0 and np.array_equal(matrices.power(field, matrix, order // p), one):

@@ -88,7 +88,9 @@ def code_from_words(words: Iterable[Subspace], *, d: int) -> SubspaceCode:
     if not words or any((word.field, word.n) != (words[0].field, words[0].n) for word in words):
         raise InputError("a code needs at least one word, and all must lie in one space")
     check_cell(words[0].field.q, words[0].n, d, None)
-    return SubspaceCode(words[0].field, words[0].n, d, listed_parts(words[0].field, (word.basis[None] for word in words)))
+    return SubspaceCode(
+        words[0].field, words[0].n, d, listed_parts(words[0].field, (word.basis[None] for word in words))
+    )
 
 
 def _decoder(file: File, reading: dict[str, Any]) -> Decoder:
@@ -110,7 +112,9 @@ def encode(file: File, index: int, **reading: Any) -> Decoded:
 def decode(file: File, rows: Subspace | Sequence[str] | Sequence[Sequence[int]], **reading: Any) -> Decoded:
     """The codeword within (d - 1) // 2 of the span of `rows`. Raises `DecodingError` if there is none."""
     decoder = _decoder(file, reading)
-    return decoder.decode(rows if isinstance(rows, Subspace) else Subspace.span(rows, q=decoder.code.q, n=decoder.code.n))
+    return decoder.decode(
+        rows if isinstance(rows, Subspace) else Subspace.span(rows, q=decoder.code.q, n=decoder.code.n)
+    )
 
 
 def simulate(
@@ -131,7 +135,10 @@ def simulate(
     integer("seed", seed, 0)
     decoder = _decoder(file, reading)
     code, axes = decoder.code, []
-    for name, given, most in (("erasures", erasures, max(code.dimensions)), ("insertions", insertions, code.n - min(code.dimensions))):
+    for name, given, most in (
+        ("erasures", erasures, max(code.dimensions)),
+        ("insertions", insertions, code.n - min(code.dimensions)),
+    ):
         default = range(min(most, decoder.radius + 1) + 1) if erasures is None and insertions is None else 0
         axes.append([integer(name, value, 0, most) for value in integers(name, default if given is None else given)])
     if plot is not None:

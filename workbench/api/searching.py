@@ -75,21 +75,31 @@ def search_function(name: str) -> Callable[..., Any]:
                 write_results(results, Path(out))
             return results
         if (count := len(plan.stages[0].tasks())) != 1:
-            raise InputError(f"{name}() takes one value of each parameter, and these make {count} tasks; use sweep({name!r}, ...)")
+            raise InputError(
+                f"{name}() takes one value of each parameter, and these make {count} tasks; use sweep({name!r}, ...)"
+            )
         (result,) = _results(plan, **session)
         if out is not None:
             save(result, out=out)
         return result
 
     keyword = inspect.Parameter.KEYWORD_ONLY
-    signature = [inspect.Parameter(p.name, keyword, default=inspect.Parameter.empty if p.required else p.default) for p in known.values()]
-    call.__signature__ = inspect.Signature([*signature, *(inspect.Parameter(o, keyword, default=None) for o in _RUN_OPTIONS)])  # type: ignore[attr-defined]
+    signature = [
+        inspect.Parameter(p.name, keyword, default=inspect.Parameter.empty if p.required else p.default)
+        for p in known.values()
+    ]
+    signature += [inspect.Parameter(name, keyword, default=None) for name in _RUN_OPTIONS]
+    vars(call)["__signature__"] = inspect.Signature(signature)
     call.__name__ = call.__qualname__ = name
-    call.__doc__ = "\n".join([inspect.cleandoc(search.parameters.__doc__ or ""), "", *(f"{p.name}: {p.help}" for p in known.values())])
+    call.__doc__ = "\n".join(
+        [inspect.cleandoc(search.parameters.__doc__ or ""), "", *(f"{p.name}: {p.help}" for p in known.values())]
+    )
     return call
 
 
-def bounds(*, q: int, n: int, d: int, k: int | None = None, mixed: bool = False, table: str | Path | None = None) -> KnownBounds:
+def bounds(
+    *, q: int, n: int, d: int, k: int | None = None, mixed: bool = False, table: str | Path | None = None
+) -> KnownBounds:
     """The cited and the computed bounds for one cell. `table` adds a CSV of your own."""
     if mixed == (k is not None):
         raise InputError("give either k or mixed" + (", not both" if mixed else ""))

@@ -44,7 +44,12 @@ def bounds(mixed: bool, table: str | None, as_json: bool, **given: str | None) -
 @command(
     *reading(),
     DELTA,
-    click.Option(["--method"], type=click.Choice(["auto", "structure", "words"]), default="auto", help="By structure, word by word, or as fits."),
+    click.Option(
+        ["--method"],
+        type=click.Choice(["auto", "structure", "words"]),
+        default="auto",
+        help="By structure, word by word, or as fits.",
+    ),
     click.Option(["--jobs"], type=int, metavar="N", help="Cores for replaying a refutation.  [default: all]"),
     JSON,
 )
@@ -55,7 +60,11 @@ def verify(as_json: bool, **arguments: Any) -> int:
     return 0 if verdict.valid else 1
 
 
-@command(*reading("--layout"), DELTA, click.Option(["--format"], type=click.Choice(EXPORTS), default="digits", help="What to write."))
+@command(
+    *reading("--layout"),
+    DELTA,
+    click.Option(["--format"], type=click.Choice(EXPORTS), default="digits", help="What to write."),
+)
 def export(**arguments: Any) -> None:
     """Stream the codewords, or a rank-metric code's basis, to standard output."""
     sys.stdout.writelines(workbench.export(**arguments))
@@ -99,8 +108,20 @@ def simulate(as_json: bool, **arguments: Any) -> None:
 
 
 @command(
-    click.Option(["--out"], metavar="FILE", default="report.html", show_default=True, help="An .html page, or a .csv, .md or .tex table."),
-    click.Option(["--results"], metavar="DIR", default="results", show_default=True, help="The folder to report on, with all below it."),
+    click.Option(
+        ["--out"],
+        metavar="FILE",
+        default="report.html",
+        show_default=True,
+        help="An .html page, or a .csv, .md or .tex table.",
+    ),
+    click.Option(
+        ["--results"],
+        metavar="DIR",
+        default="results",
+        show_default=True,
+        help="The folder to report on, with all below it.",
+    ),
     TABLE,
 )
 def report(**arguments: Any) -> None:

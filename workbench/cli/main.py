@@ -33,10 +33,16 @@ class _Workbench(click.Group):
             def fail(**_: Any) -> None:
                 raise failure
 
-            return click.Command(cmd_name, {"ignore_unknown_options": True, "allow_extra_args": True}, fail, help="(cannot be loaded)")
+            return click.Command(
+                cmd_name, {"ignore_unknown_options": True, "allow_extra_args": True}, fail, help="(cannot be loaded)"
+            )
 
 
-@click.group(cls=_Workbench, commands=[searching.run, *commands.ALL], context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    cls=_Workbench,
+    commands=[searching.run, *commands.ALL],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @click.version_option(workbench.__version__)
 def cli() -> None:
     """Search for, construct and verify subspace codes. Start with `workbench run`."""

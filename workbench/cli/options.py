@@ -18,7 +18,9 @@ RUNNING = [
     click.Option(["--seed"], metavar="N", help="A seed, or a list or range of them.  [default: 0]"),
     click.Option(["--time-limit"], type=float, metavar="SECONDS", help="For each task."),
     click.Option(["--steps"], type=int, metavar="N", help="A budget in steps: the same code on every run."),
-    click.Option(["--results"], metavar="DIR", default=DEFAULT_RESULTS, show_default=True, help="Where results are stored."),
+    click.Option(
+        ["--results"], metavar="DIR", default=DEFAULT_RESULTS, show_default=True, help="Where results are stored."
+    ),
     click.Option(["--fresh"], is_flag=True, help="Use no stored or shipped result."),
     click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
     click.Option(["--dry-run"], is_flag=True, help="Show the plan and stop."),
@@ -44,7 +46,9 @@ DELTA = click.Option(["--delta"], type=int, help="The file is the basis of a ran
 
 
 def command(*parameters: click.Parameter) -> Callable[[Callable[..., Any]], click.Command]:
-    return lambda function: click.Command(function.__name__, callback=function, params=list(parameters), help=function.__doc__)
+    return lambda function: click.Command(
+        function.__name__, callback=function, params=list(parameters), help=function.__doc__
+    )
 
 
 def print_json(data: Any) -> None:

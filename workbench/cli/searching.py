@@ -38,11 +38,20 @@ def _option(parameter: Parameter) -> click.Parameter:
         return click.Argument([name], required=parameter.required)
     flags = [f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}", name]
     if kind is bool:
-        return click.Option([f"{flags[0]}/--no-{flags[0][2:]}" if parameter.default else flags[0], name], is_flag=True, default=parameter.default is True, help=parameter.help)
-    default = f"  [default: {parameter.default}]" if not parameter.required and parameter.default not in (None, ()) else ""
+        return click.Option(
+            [f"{flags[0]}/--no-{flags[0][2:]}" if parameter.default else flags[0], name],
+            is_flag=True,
+            default=parameter.default is True,
+            help=parameter.help,
+        )
+    default = (
+        f"  [default: {parameter.default}]" if not parameter.required and parameter.default not in (None, ()) else ""
+    )
     metavar = "|".join(parameter.choices) or ("N" if kind is int else None)
     text = f"{parameter.help} {_SEVERAL}" if len(name) == 1 else parameter.help
-    return click.Option(flags, type=float if kind is float else str, required=parameter.required, metavar=metavar, help=text + default)
+    return click.Option(
+        flags, type=float if kind is float else str, required=parameter.required, metavar=metavar, help=text + default
+    )
 
 
 def _check_writable(path: Path) -> None:
@@ -56,8 +65,14 @@ def command_for(search: Search | Survey) -> click.Command:
     known, writers = parameters_of(search.parameters), getattr(search, "writers", {})
 
     def callback(out: tuple[str, ...], **arguments: Any) -> int:
-        settings, session, files = _take(arguments, _SETTINGS), _take(arguments, _SESSION), _take(arguments, tuple(writers))
-        given = {name: value.split(",") if value and known[name].choices else value for name, value in arguments.items()}
+        settings, session, files = (
+            _take(arguments, _SETTINGS),
+            _take(arguments, _SESSION),
+            _take(arguments, tuple(writers)),
+        )
+        given = {
+            name: value.split(",") if value and known[name].choices else value for name, value in arguments.items()
+        }
         paths = tuple(map(Path, out))
         for path in (*paths, *map(Path, filter(None, files.values()))):
             _check_writable(path)
@@ -81,8 +96,16 @@ def command_for(search: Search | Survey) -> click.Command:
         callback=callback,
         params=[
             *map(_option, known.values()),
-            *(click.Option([f"--{name}"], metavar="FILE", help=inspect.getdoc(writer)) for name, writer in writers.items()),
-            click.Option(["--out"], metavar="FILE", multiple=True, help=f"{out_help}all results as .csv, .md, .tex, .html or (diagrams) .png."),
+            *(
+                click.Option([f"--{name}"], metavar="FILE", help=inspect.getdoc(writer))
+                for name, writer in writers.items()
+            ),
+            click.Option(
+                ["--out"],
+                metavar="FILE",
+                multiple=True,
+                help=f"{out_help}all results as .csv, .md, .tex, .html or (diagrams) .png.",
+            ),
             *RUNNING,
         ],
         help=inspect.cleandoc(search.parameters.__doc__ or ""),

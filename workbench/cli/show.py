@@ -29,8 +29,15 @@ def _progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich import progress
     from rich.console import Console
 
-    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
@@ -43,7 +50,9 @@ def _show_plan(campaign: Campaign, session: Session, as_json: bool) -> None:
         elif isinstance(stage.search, Survey):
             rows += [[stage.name, str(parameters), "", "to run"] for parameters in stage.parameters]
         for task in stage.tasks():
-            budget = [f"{task.seconds:g} s"] * (task.seconds is not None) + [f"{task.settings.steps} steps"] * (task.settings.steps is not None)
+            budget = [f"{task.seconds:g} s"] * (task.seconds is not None) + [f"{task.settings.steps} steps"] * (
+                task.settings.steps is not None
+            )
             rows.append([stage.name, str(task), ", ".join(budget), "done" if session.finished(task) else "to run"])
     header = ["table", "task", "budget", "state"]
     for row in rows if as_json else ():
@@ -89,7 +98,10 @@ def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json
     count = sum(len(stage.tasks()) for stage in campaign.stages)
     for path in out:
         if count != 1 and path.suffix.lower() not in files.SUFFIXES:
-            raise InputError(f"--out {path.name}: a certificate is written for a single task; for several, use a name ending in {', '.join(files.SUFFIXES)}")
+            raise InputError(
+                f"--out {path.name}: a certificate is written for a single task; for several, use a "
+                f"name ending in {', '.join(files.SUFFIXES)}"
+            )
     outcomes: list[Outcome] = []
     with _progress_bar(campaign.title) as progress, Session(progress=progress, **options) as session:
         if dry_run:

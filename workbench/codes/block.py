@@ -84,7 +84,7 @@ class Grassmannian(Part):
     def dimensions(self) -> frozenset[int]:
         return frozenset({self.k})
 
-    def _block(self, vector: str) -> Block:
+    def block(self, vector: str) -> Block:
         diagram = FerrersDiagram.from_vector(vector)
         basis = matrices.zeros(diagram.dots, *diagram.shape)
         basis[:, diagram.mask()] = matrices.identity(diagram.dots)
@@ -103,7 +103,7 @@ class Grassmannian(Part):
                 vector, dots, ones = vector + "1", dots + self.n - column - ones, ones - 1
             else:
                 vector, index = vector + "0", index - count
-        return self._block(vector).word(index)
+        return self.block(vector).word(index)
 
     def index(self, word: Array) -> int:
         leading, index, ones, dots = tuple(matrices.pivots(word).tolist()), 0, self.k, 0
@@ -115,11 +115,11 @@ class Grassmannian(Part):
         return index + matrices.from_digits(word[matrices.free_entries(leading, self.n)], self.field.q)
 
     def batches(self) -> Iterator[Array]:
-        return (batch for vector in weight_vectors(self.n, self.k) for batch in self._block(vector).batches())
+        return (batch for vector in weight_vectors(self.n, self.k) for batch in self.block(vector).batches())
 
     def pieces(self) -> list[Coset | Array]:
         require_listable(math.comb(self.n, self.k), self.k**2 * self.n**2)
-        return [self._block(vector).coset for vector in weight_vectors(self.n, self.k)]
+        return [self.block(vector).coset for vector in weight_vectors(self.n, self.k)]
 
     def __repr__(self) -> str:
         return f"all subspaces of dimension {self.k}"

@@ -43,7 +43,9 @@ class Product(Part):
     def family(self, left: Coset, right: Coset) -> Coset:
         """The words for A and B in two cosets. Unless `code` is zero, the pivots of `right` must be leading."""
         a, t, fillings = len(left.pivots), self.left.n, self.code.dimension
-        stack = matrices.zeros(fillings + len(left.basis) + len(right.basis) + 1, min(self.dimensions), t + self.right.n)
+        stack = matrices.zeros(
+            fillings + len(left.basis) + len(right.basis) + 1, min(self.dimensions), t + self.right.n
+        )
         if fillings:
             stack[:fillings, :a, t + right.others] = self.code.basis
         stack[fillings : fillings + len(left.basis), :a, :t] = left.basis

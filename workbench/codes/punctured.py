@@ -123,4 +123,6 @@ class Punctured(Part):
 
 
 def punctured_code(parent: SubspaceCode, hyperplane: Array, vector: Array) -> SubspaceCode:
-    return SubspaceCode(parent.field, parent.n - 1, parent.d - 1, (Punctured(parent.field, parent, hyperplane, vector),))
+    return SubspaceCode(
+        parent.field, parent.n - 1, parent.d - 1, (Punctured(parent.field, parent, hyperplane, vector),)
+    )

@@ -1,4 +1,6 @@
-"""Kernels of `rank_decoder`. An element of GF(q^m) is its m coefficients; `checks[i, j]` is the syndrome of entry (i, j)."""
+"""Kernels of `rank_decoder`. An element of GF(q^m) is its m coefficients; `checks[i, j]` is the syndrome of
+entry (i, j).
+"""
 
 from __future__ import annotations
 
@@ -68,7 +70,9 @@ def _solve(word: Array, columns: Array, rows: Array, checks: Array, tables: Arra
 
 
 @kernel
-def first_solution(word: Array, columns: Array, rows: Array, guesses: Array, by_rows: bool, checks: Array, tables: Array) -> tuple[bool, Array]:
+def first_solution(
+    word: Array, columns: Array, rows: Array, guesses: Array, by_rows: bool, checks: Array, tables: Array
+) -> tuple[bool, Array]:
     """`_solve` with each guess at the error's column space, or row space, until one works."""
     for g in range(len(guesses)):
         if by_rows:
@@ -120,7 +124,12 @@ def _error_values(syndromes: Array, values: Array, locators: Array, up: Array, m
         locators = _cross(x[0], product(locators, up, tables), product(x, up, tables)[0], locators, modulus, tables)
         for t in range(len(shorter)):
             higher = product(x, up, tables)
-            add_multiple(shorter[t], _cross(x[0], syndromes[t + 1 :], higher[0], syndromes[t : t + 1], modulus, tables)[0], 1, tables)
+            add_multiple(
+                shorter[t],
+                _cross(x[0], syndromes[t + 1 :], higher[0], syndromes[t : t + 1], modulus, tables)[0],
+                1,
+                tables,
+            )
             x = higher
         syndromes = shorter
     images = _stacked(values, np.eye(m, m, 0, np.uint8))  # What the cancelling does to the known values and to a basis.
@@ -136,7 +145,9 @@ def _error_values(syndromes: Array, values: Array, locators: Array, up: Array, m
 
 @kernel
 def _roots(syndromes: Array, images: Array, up: Array, modulus: Array, tables: Array) -> Array:
-    """The x whose image is a root of the shortest recurrence of the syndromes, by Berlekamp and Massey without division."""
+    """The x whose image is a root of the shortest recurrence of the syndromes, by Berlekamp and Massey without
+    division.
+    """
     count, m = syndromes.shape
     current, previous = np.zeros((count + 2, m), np.uint8), np.zeros((count + 2, m), np.uint8)
     current[0, 0] = previous[0, 0] = 1
@@ -180,13 +191,19 @@ def gabidulin(received: Array, height: int, transposed: bool, code: tuple, table
     if transposed:
         word, columns, rows = word.T.copy(), rows, columns
     # The code is zero outside its m x length corner, and cutting the error down to that cannot raise its rank.
-    word, columns, rows = _resized(word, m, length), _resized(columns, len(columns), m), _resized(rows, len(rows), length)
+    word, columns, rows = (
+        _resized(word, m, length),
+        _resized(columns, len(columns), m),
+        _resized(rows, len(rows), length),
+    )
     rows = rows[: reduce_rows(rows, tables)]
     syndromes = _syndrome(word, checks, tables).reshape(-1, m)
     if len(columns) + len(rows) > len(syndromes):
         return False, word
     solved = True
     if syndromes.any():
-        values = _error_values(syndromes, product(columns, symbols, tables), product(rows, points, tables), frobenius, modulus, tables)
+        values = _error_values(
+            syndromes, product(columns, symbols, tables), product(rows, points, tables), frobenius, modulus, tables
+        )
         solved, word = _solve(word, product(values, coordinates, tables), rows, checks, tables)
     return solved, _resized(word.T.copy() if transposed else word, shape[0], shape[1])

@@ -47,4 +47,6 @@ def run_trials(decoder: Decoder, trials: int, erasures: int, insertions: int, se
         found = decoder.find(transmit(code.field, code.word(index), erasures, insertions, generator))
         failed += found is None
         correct += found is not None and found[0] == index
-    return Simulation(erasures, insertions, trials, correct, failed, trials - correct - failed, round(time.monotonic() - started, 3))
+    return Simulation(
+        erasures, insertions, trials, correct, failed, trials - correct - failed, round(time.monotonic() - started, 3)
+    )

@@ -167,10 +167,14 @@ def _listed(field: Field, words: Array, received: Array, radius: int) -> Found |
 
 def _dual(inner: Decoder, received: Array, radius: int) -> Found | None:
     found = inner.find(matrices.null_space(inner.field, received))
-    return found and _within(inner.field, (found[0], matrices.complements(inner.field, found[1][None])[0]), received, radius)
+    return found and _within(
+        inner.field, (found[0], matrices.complements(inner.field, found[1][None])[0]), received, radius
+    )
 
 
-def _product(part: Product, left: Decoder, right: Decoder, fibres: _FibreDecoder, received: Array, radius: int) -> Found | None:
+def _product(
+    part: Product, left: Decoder, right: Decoder, fibres: _FibreDecoder, received: Array, radius: int
+) -> Found | None:
     first, second = np.split(np.arange(received.shape[1]), [part.left.n])
     a, b = left.find(received[:, first]), right.find(subquotient(part.field, received, first, second))
     if a is None or b is None:
@@ -184,7 +188,11 @@ def _lifts(part: Punctured, received: Array) -> Iterator[Array]:
     inside, parities = part.embed(received), {k % 2 for k in part.parent.dimensions}
     for with_v in (0, 1):
         # The parity rule: the distance from Z to a word must have the parity of the parent's radius.
-        if len(parities) > 1 or part.parent.d % 2 or (len(inside) + with_v + min(parities)) % 2 == (part.parent.d // 2 - 1) % 2:
+        if (
+            len(parities) > 1
+            or part.parent.d % 2
+            or (len(inside) + with_v + min(parities)) % 2 == (part.parent.d // 2 - 1) % 2
+        ):
             yield np.vstack([inside, part.vector]) if with_v else inside
 
 

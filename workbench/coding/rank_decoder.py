@@ -62,9 +62,13 @@ class RankDecoder:
             yield self._lifted[distances.argmin(), :, self.height :]
             return
         if gaussian(self.field.q, side, errors) > MAX_GUESSES:
-            raise LimitError(f"decoding a rank-metric code without a recipe would take more than {MAX_GUESSES:,} guesses")
+            raise LimitError(
+                f"decoding a rank-metric code without a recipe would take more than {MAX_GUESSES:,} guesses"
+            )
         for guesses in matrices.schubert_cells(self.field, side, errors):
-            solved, result = _decoding.first_solution(word, columns, rows, guesses, by_rows, self._checks, self.field.tables)
+            solved, result = _decoding.first_solution(
+                word, columns, rows, guesses, by_rows, self._checks, self.field.tables
+            )
             if solved:
                 yield result
                 return
@@ -72,7 +76,9 @@ class RankDecoder:
     @cached_property
     def _lifted(self) -> Array:
         words = matrices.span(self.field, matrices.flatten(self.basis)).reshape(-1, self.height, self.width)
-        return np.concatenate([np.broadcast_to(matrices.identity(self.height), (len(words), self.height, self.height)), words], axis=2)
+        return np.concatenate(
+            [np.broadcast_to(matrices.identity(self.height), (len(words), self.height, self.height)), words], axis=2
+        )
 
     @cached_property
     def _checks(self) -> Array:
@@ -99,7 +105,9 @@ class GabidulinDecoder(RankDecoder):
         self._transposed = recipe.transposed
 
     def candidates(self, received: Array) -> Iterator[Array]:
-        solved, word = _decoding.gabidulin(matrices.dense(received), self.height, self._transposed, self._code, self.field.tables)
+        solved, word = _decoding.gabidulin(
+            matrices.dense(received), self.height, self._transposed, self._code, self.field.tables
+        )
         if solved:
             yield word
 
@@ -127,8 +135,13 @@ class SplitDecoder(RankDecoder):
         top, bottom = np.split(np.arange(self.height), [recipe.row])
         left, right = np.split(self.height + np.arange(self.width), [recipe.column])
         self._halves = [
-            (rank_decoder(field, upper, recipe.share, recipe.upper), [], top, right),
-            (rank_decoder(field, lower, delta - recipe.share, recipe.lower), np.concatenate([top, right]), bottom, left),
+            (rank_decoder(field, upper, recipe.share, recipe.upper), top[:0], top, right),
+            (
+                rank_decoder(field, lower, delta - recipe.share, recipe.lower),
+                np.concatenate([top, right]),
+                bottom,
+                left,
+            ),
         ]
 
     def candidates(self, received: Array) -> Iterator[Array]:
@@ -137,7 +150,9 @@ class SplitDecoder(RankDecoder):
             for half in decoder.candidates(subquotient(self.field, received, vanish, np.concatenate([rows, columns]))):
                 if (digits := matrices.solve(self.field, entries, half.ravel())) is not None:
                     word = matrices.combine(self.field, digits, self.basis)
-                    yield from (self.field.add(word, rest) for rest in self._kernel.candidates(self._shifted(received, word)))
+                    yield from (
+                        self.field.add(word, rest) for rest in self._kernel.candidates(self._shifted(received, word))
+                    )
 
 
 class DiagonalDecoder(RankDecoder):
@@ -182,5 +197,9 @@ def rank_decoder(field: Field, basis: Array, delta: int, recipe: Recipe | None) 
     if isinstance(recipe, Gabidulin):
         return GabidulinDecoder(field, basis, delta, recipe)
     oriented = basis.transpose(0, 2, 1) if recipe.transposed else basis
-    decoder = DiagonalDecoder(field, oriented, delta) if isinstance(recipe, Diagonals) else SplitDecoder(field, oriented, delta, recipe)
+    decoder = (
+        DiagonalDecoder(field, oriented, delta)
+        if isinstance(recipe, Diagonals)
+        else SplitDecoder(field, oriented, delta, recipe)
+    )
     return TransposedDecoder(decoder) if recipe.transposed else decoder

@@ -71,7 +71,9 @@ class _Side:
 
 
 class Level:
-    """The nodes with `depth` dots, under their group; with `ahead`, under the part of it that also suits one dot more."""
+    """The nodes with `depth` dots, under their group; with `ahead`, under the part of it that also suits one
+    dot more.
+    """
 
     def __init__(self, tree: Tree, depth: int, ahead: bool = False) -> None:
         self.tree, self.depth, self.field = tree, depth, tree.field
@@ -101,7 +103,9 @@ class Level:
         return q ** (2 * m - 1) + q ** (2 * n - 1) + (q ** (m + n) * (2 + q ** (words - 1)) if words else 0)
 
     def _rank_ones(self, dual: bool) -> tuple[Array, Array]:
-        """The pairs (x, y) on which a word, or a parity check, has a value that the group respects; and x y^T on the dots."""
+        """The pairs (x, y) on which a word, or a parity check, has a value that the group respects; and x y^T
+        on the dots.
+        """
         if dual not in self._pairs:
             outer = self.field.multiply(self.rows.vectors[:, None, :, None], self.columns.vectors[None, :, None, :])
             allowed = ~outer[:, :, ~self.on_diagram if dual else self.unassigned].any(axis=2)
@@ -119,13 +123,19 @@ class Level:
         if len(basis):
             pairs, values = self._rank_ones(dual)
             first = len(row_colours) + len(column_colours)
-            ends = pairs + np.array([0, len(row_colours)]) + dual * np.array([len(row_colours), len(column_colours)]) // 2
+            ends = (
+                pairs + np.array([0, len(row_colours)]) + dual * np.array([len(row_colours), len(column_colours)]) // 2
+            )
             arcs += [np.column_stack([first + np.arange(len(pairs)), end]) for end in ends.T]
             table = matrices.span(self.field, matrices.product(self.field, basis, values))[1:]
             arcs.append(np.argwhere(table == 1) + np.array([first + len(pairs), first]))
             colours += [np.zeros(len(pairs), np.int64), np.ones(len(table), np.int64)]
         all_colours, all_arcs = np.concatenate(colours).tolist(), np.vstack(arcs)
-        return igraph.Graph(len(all_colours), zip(*all_arcs.T.tolist(), strict=True), directed=True), all_colours, all_arcs
+        return (
+            igraph.Graph(len(all_colours), zip(*all_arcs.T.tolist(), strict=True), directed=True),
+            all_colours,
+            all_arcs,
+        )
 
     def canonical(self, node: Array) -> bytes:
         """Equal for two nodes exactly when they are equivalent."""
@@ -194,7 +204,11 @@ class Level:
         on_dots = field.multiply(left[i][:, i], right[c][:, c])
         moved = matrices.product(field, on_dots[:, :-1], node)
         reduced = matrices.echelon(field, np.hstack([moved[:-1], node]))
-        if on_dots[:-1, -1].any() or len(reduced) != node.shape[1] or not np.array_equal(reduced[:, : len(reduced)], matrices.identity(len(reduced))):
+        if (
+            on_dots[:-1, -1].any()
+            or len(reduced) != node.shape[1]
+            or not np.array_equal(reduced[:, : len(reduced)], matrices.identity(len(reduced)))
+        ):
             raise RuntimeError("a graph automorphism is not an automorphism of the code")
         back = reduced[:, len(reduced) :]
         return field.multiply(back, on_dots[-1, -1]), matrices.product(field, moved[-1], back)

@@ -22,7 +22,7 @@ RECORD_VERSION = 1
 WORK_A_STEP = 10_000_000
 _ARCS_A_STEP = 20_000
 _MOST_ARCS_A_GRAPH = 1_000_000
-_MOST_ARCS_A_LEVEL = 500_000_000
+_MOST_ARCS_A_LEVEL = 1_000_000_000
 _WIDTH = 8
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -39,7 +39,16 @@ class Enumeration:
     `depth` is how many levels to classify; None lets their cost decide. With `counting`, every code is counted.
     """
 
-    def __init__(self, field: Field, diagram: FerrersDiagram, delta: int, dimension: int, conjugate: bool, depth: int | None = None, counting: bool = False) -> None:
+    def __init__(
+        self,
+        field: Field,
+        diagram: FerrersDiagram,
+        delta: int,
+        dimension: int,
+        conjugate: bool,
+        depth: int | None = None,
+        counting: bool = False,
+    ) -> None:
         self.diagram, self.conjugate, self._depth, self._counting = diagram, conjugate, depth, counting
         self.tree = Tree(field, (diagram.conjugate() if conjugate else diagram).rows, delta, dimension)
         self.classes = [matrices.zeros(0, dimension)] if self.tree.possible else []
@@ -47,6 +56,7 @@ class Enumeration:
         self.levels: list[dict[str, int | str]] = []
         self.classified = False
         self.next_part = self.nodes = self.codes = 0
+        self.effort = [0, 0]  # Steps spent classifying the last level, and searching below it.
         self.paths: dict[int, Array] = {}
         self.found: RankCode | None = None
         self._local = threading.local()
@@ -58,8 +68,12 @@ class Enumeration:
         return self._local.memory
 
     @property
+    def _searched(self) -> bool:
+        return not self.paths and self.next_part == len(self.classes)
+
+    @property
     def exhausted(self) -> bool:
-        return self.found is None and self.classified and not self.paths and self.next_part == len(self.classes)
+        return self.found is None and self._searched
 
     def code(self, node: Array) -> RankCode:
         tree = self.tree
@@ -69,8 +83,31 @@ class Enumeration:
     def advance(self, mapper: Mapper = map) -> Iterator[int]:
         """Do the work in small pieces, yielding the steps that each took."""
         while not self.classified:
-            self.classified = not (yield from self._classify())
-        while self.found is None and not self.exhausted:
+            yield from self._search(mapper, self._is_on_course)
+            if self.found or self._searched:
+                break
+            depth, spent = len(self.levels), 0
+            for steps in self._classify():
+                spent += steps
+                yield steps
+            self.classified = len(self.levels) == depth
+            if not self.classified:
+                self.next_part, self.nodes, self.codes, self.paths, self.effort = 0, 0, 0, {}, [spent, 0]
+        self.classified = True
+        yield from self._search(mapper, lambda: True)
+
+    def _is_on_course(self) -> bool:
+        """Classifying is slow, so plain search first gets a try at each level, and goes on while it looks the
+        quicker.
+        """
+        classifying, searching = self.effort
+        done = self.next_part - len(self.paths)
+        return self._depth is None and (
+            4 * searching < classifying or searching * len(self.classes) < 30 * classifying * done
+        )
+
+    def _search(self, mapper: Mapper, wanted: Callable[[], bool]) -> Iterator[int]:
+        while self.found is None and not self._searched and wanted():
             while len(self.paths) < _WIDTH and self.next_part < len(self.classes):
                 self.paths[self.next_part] = self.tree.new_path()
                 self.next_part += 1
@@ -81,20 +118,25 @@ class Enumeration:
                     self.found = self.found or self.code(node)
                 elif status == EXHAUSTED:
                     del self.paths[part]
+            self.effort[1] += max(1, len(self.paths))
             yield max(1, len(self.paths))
 
     def _descend(self, part: int) -> tuple[int, int, int, Array]:
-        return self.tree.descend(self.classes[part], self.paths[part], WORK_A_STEP, self.memory, counting=self._counting)
+        return self.tree.descend(
+            self.classes[part], self.paths[part], WORK_A_STEP, self.memory, counting=self._counting
+        )
 
-    def _classify(self) -> Any:
-        """Replace the classes by those one dot deeper. Returns whether it did."""
+    def _classify(self) -> Iterator[int]:
+        """Replace the classes by those one dot deeper, if that is affordable."""
         tree, depth = self.tree, len(self.levels)
         if not self.classes or depth in (self._depth, len(tree.dots)):
-            return False
+            return
         ahead, level = Level(tree, depth, ahead=True), Level(tree, depth + 1)
-        arcs = max(level.arcs(rank) for rank in range(min(depth + 1, tree.k) + 1) if rank >= min(map(self._rank, self.classes)))
+        arcs = max(
+            level.arcs(rank) for rank in range(min(depth + 1, tree.k) + 1) if rank >= min(map(self._rank, self.classes))
+        )
         if arcs > _MOST_ARCS_A_GRAPH or (self._depth is None and not self._worth_classifying(level, arcs)):
-            return False
+            return
         nodes, expected, behind = [], Fraction(0), Level(tree, depth) if depth else None
         for node, size in zip(self.classes, self.sizes, strict=True):
             for parent, share in behind.turns(node) if behind else [(node, Fraction(1))]:
@@ -102,7 +144,7 @@ class Enumeration:
                 expected += size * share * len(children)
                 nodes += [np.vstack([parent, child]) for child in ahead.orbit_representatives(parent, children)]
             if self._depth is None and len(nodes) * arcs > _MOST_ARCS_A_LEVEL:
-                return False
+                return
             yield 1 + arcs // _ARCS_A_STEP
         classes: dict[bytes, tuple[Array, int]] = {}
         for number, node in enumerate(nodes):
@@ -117,7 +159,6 @@ class Enumeration:
         ordered = sorted(classes.values(), key=lambda pair: pair[1])
         self.classes, self.sizes = [node for node, _ in ordered], [size for _, size in ordered]
         self.levels.append({"classes": len(classes), "codes": str(expected)})
-        return True
 
     def _rank(self, node: Array) -> int:
         return int(node.any(axis=0).sum())
@@ -143,6 +184,7 @@ class Enumeration:
             "problem": [self.tree.k, self.conjugate],
             "levels": list(self.levels),
             "classified": self.classified,
+            "effort": list(self.effort),
             "classes": [format_row(self.tree.field.q, node.ravel()) for node in self.classes],
             "sizes": list(map(str, self.sizes)),
             "progress": [self.next_part, self.nodes, [[part, path.tolist()] for part, path in self.paths.items()]],
@@ -150,7 +192,7 @@ class Enumeration:
 
     def resume(self, state: dict[str, Any]) -> None:
         if state["problem"] == [self.tree.k, self.conjugate]:
-            self.levels, self.classified = state["levels"], state["classified"]
+            self.levels, self.classified, self.effort = state["levels"], state["classified"], state["effort"]
             self.classes = [parse_row(self.tree.field, text).reshape(-1, self.tree.k) for text in state["classes"]]
             self.sizes = list(map(int, state["sizes"]))
             self.next_part, self.nodes, paths = state["progress"]

@@ -15,7 +15,19 @@ from workbench.algebra import matrices
 from workbench.algebra.counting import gaussian
 from workbench.algebra.field import SUBTRACT, Field
 from workbench.algebra.jit import Array, inline, kernel, random_below
-from workbench.algebra.lanes import Lanes, add, add_scaled, clear, entry, fill_span, first_lane, layout, pack, scale, unpack
+from workbench.algebra.lanes import (
+    Lanes,
+    add,
+    add_scaled,
+    clear,
+    entry,
+    fill_span,
+    first_lane,
+    layout,
+    pack,
+    scale,
+    unpack,
+)
 from workbench.errors import LimitError
 from workbench.rank.diagram import Rows
 
@@ -64,7 +76,18 @@ def _assign(dot: int, chosen: Array, plan: tuple, quotients: Array, missing: Arr
 
 
 @kernel
-def _candidates(dot: int, chosen: Array, free: Array, plan: tuple, quotients: Array, missing: Array, out: Array, scratch: Array, lanes: Lanes, tables: Array) -> tuple[int, int]:
+def _candidates(
+    dot: int,
+    chosen: Array,
+    free: Array,
+    plan: tuple,
+    quotients: Array,
+    missing: Array,
+    out: Array,
+    scratch: Array,
+    lanes: Lanes,
+    tables: Array,
+) -> tuple[int, int]:
     """Put in `out` the functionals that `dot` may take. Returns (how many, the work).
 
     They are the combinations of the coordinates `free`, and the first coordinate that no dot has used yet.
@@ -100,7 +123,9 @@ def _candidates(dot: int, chosen: Array, free: Array, plan: tuple, quotients: Ar
         if count * k < lows + highs:
             for c in out[:count]:
                 out[kept] = c
-                kept += _image(add(earlier, low[c & 0xFFFFF] | high[c >> 20], lanes, tables), quotient, lanes, tables) != 0
+                kept += (
+                    _image(add(earlier, low[c & 0xFFFFF] | high[c >> 20], lanes, tables), quotient, lanes, tables) != 0
+                )
         else:
             low_image[0], high_image[0] = _image(earlier, quotient, lanes, tables), 0
             a = b = 1
@@ -108,7 +133,13 @@ def _candidates(dot: int, chosen: Array, free: Array, plan: tuple, quotients: Ar
                 if i < half:
                     a = fill_span(low_image, a, quotient[free[i]], lanes, tables)
                 else:
-                    b = fill_span(high_image, b, scale(np.int64(tables[SUBTRACT, 0, 1]), quotient[free[i]], lanes, tables), lanes, tables)
+                    b = fill_span(
+                        high_image,
+                        b,
+                        scale(np.int64(tables[SUBTRACT, 0, 1]), quotient[free[i]], lanes, tables),
+                        lanes,
+                        tables,
+                    )
             for c in out[:count]:
                 out[kept] = c
                 kept += low_image[c & 0xFFFFF] != high_image[c >> 20]
@@ -123,8 +154,12 @@ def _candidates(dot: int, chosen: Array, free: Array, plan: tuple, quotients: Ar
 
 
 @kernel
-def _free_coordinates(dot: int, chosen: Array, shifts: Array, k: int, normalise: bool, lanes: Lanes, tables: Array) -> tuple[Array, int]:
-    """The coordinates in use; if `normalise`, less those that adding the dots `shifts` can clear. And how many those are."""
+def _free_coordinates(
+    dot: int, chosen: Array, shifts: Array, k: int, normalise: bool, lanes: Lanes, tables: Array
+) -> tuple[Array, int]:
+    """The coordinates in use; if `normalise`, less those that adding the dots `shifts` can clear. And how many
+    those are.
+    """
     pivots, cleared, rank = np.zeros(k, np.int64), np.zeros(k, np.bool_), 0
     for j in range(dot if normalise else 0):
         functional = chosen[j] if shifts[j] else 0
@@ -145,7 +180,18 @@ def _free_coordinates(dot: int, chosen: Array, shifts: Array, k: int, normalise:
 
 
 @kernel
-def _descend(chosen: Array, start: int, path: Array, most_work: int, counting: bool, state: Array, plan: tuple, memory: tuple, lanes: Lanes, tables: Array) -> tuple[int, int, int]:
+def _descend(
+    chosen: Array,
+    start: int,
+    path: Array,
+    most_work: int,
+    counting: bool,
+    state: Array,
+    plan: tuple,
+    memory: tuple,
+    lanes: Lanes,
+    tables: Array,
+) -> tuple[int, int, int]:
     """Depth-first search below the first `start` dots of `chosen`, from the position `path`, which it advances.
 
     Returns (status, nodes, codes counted). With a nonzero random state the children are shuffled and cut to a few:
@@ -166,7 +212,9 @@ def _descend(chosen: Array, start: int, path: Array, most_work: int, counting: b
             if work > most_work and path[dot] < 0:
                 return PAUSED, nodes, codes
             free, cleared = _free_coordinates(dot, chosen, plan[5][dot], k, True, lanes, tables)
-            counts[dot], spent = _candidates(dot, chosen, free, plan, quotients, missing, options[dot], scratch, lanes, tables)
+            counts[dot], spent = _candidates(
+                dot, chosen, free, plan, quotients, missing, options[dot], scratch, lanes, tables
+            )
             copies[dot + 1] = q**cleared
             if path[dot] < 0:
                 work, nodes, path[dot] = work + spent + 200, nodes + 1, 0
@@ -211,10 +259,15 @@ class Tree:
         self.dots = [(i, c) for i in range(len(rows) - 1, -1, -1) for c in range(n - rows[i], n)]
         widths = [(t, rows[t], max(0, rows[t] - (delta - 1 - t))) for t in range(min(delta, len(rows)))]
         if lanes is None or field.q**k > MAX_FUNCTIONALS or field.q**k * len(self.dots) > 1 << 26:
-            raise LimitError(f"the enumeration takes at most {MAX_FUNCTIONALS:,} codewords, and here there are {field.q}^{k}")
+            raise LimitError(
+                f"the enumeration takes at most {MAX_FUNCTIONALS:,} codewords, and here there are {field.q}^{k}"
+            )
         count = sum(gaussian(field.q, width, size) for _, width, size in widths)
         if count > MAX_CONDITIONS or count * len(self.dots) * k > 1 << 26:
-            raise LimitError(f"the enumeration takes at most {MAX_CONDITIONS:,} conditions on a small diagram, and here there are {count:,}")
+            raise LimitError(
+                f"the enumeration takes at most {MAX_CONDITIONS:,} conditions on a small diagram, and "
+                f"here there are {count:,}"
+            )
         self.lanes: Lanes = lanes
         self.possible = delta <= len(rows)
         self._plan = self._make_plan(widths)
@@ -227,10 +280,15 @@ class Tree:
             spaces = matrices.grassmannian(self.field, width, size)
             ending = matrices.zeros(len(spaces), n, n)
             ending[np.arange(len(spaces))[:, None], n - 1 - matrices.pivots(spaces), n - width :] = spaces[:, :, ::-1]
-            left = sum(ending[:, c, c].astype(np.int64) for i, c in self.dots if i >= t)
+            left = ending.diagonal(0, 1, 2) @ np.bincount([c for i, c in self.dots if i >= t], minlength=n)
             self.possible &= bool(np.min(left) >= self.k)
             families.append((t, ending, left, np.zeros(len(spaces), np.int64)))
-        first, previous, remaining, coefficients = [1], [np.zeros(1, np.int64)], [np.zeros(1, np.int64)], [matrices.zeros(1, n)]
+        first, previous, remaining, coefficients = (
+            [1],
+            [np.zeros(1, np.int64)],
+            [np.zeros(1, np.int64)],
+            [matrices.zeros(1, n)],
+        )
         for i, c in self.dots:
             end = first[-1]
             for t, ending, left, last in reversed(families):
@@ -243,7 +301,14 @@ class Tree:
             first.append(end)
         row_start = np.array([j - (c - n + self.rows[i]) for j, (i, c) in enumerate(self.dots)])
         shifts = np.array([[self._shifts(source, target) for source in self.dots] for target in self.dots])
-        return np.array(first), np.concatenate(previous), np.concatenate(remaining), np.concatenate(coefficients), row_start, shifts
+        return (
+            np.array(first),
+            np.concatenate(previous),
+            np.concatenate(remaining),
+            np.concatenate(coefficients),
+            row_start,
+            shifts,
+        )
 
     def _shifts(self, source: tuple[int, int], target: tuple[int, int]) -> bool:
         """Whether a row or column operation adds dot `source` to dot `target` and changes no earlier dot."""
@@ -275,10 +340,20 @@ class Tree:
     def new_path(self) -> Array:
         return np.full(len(self.dots) + 1, -1, np.int64)
 
-    def descend(self, node: Array, path: Array, work: int, memory: tuple[Array, ...], state: Array | None = None, counting: bool = False) -> tuple[int, int, int, Array]:
+    def descend(
+        self,
+        node: Array,
+        path: Array,
+        work: int,
+        memory: tuple[Array, ...],
+        state: Array | None = None,
+        counting: bool = False,
+    ) -> tuple[int, int, int, Array]:
         """Search below a node for a while. Returns (status, nodes, codes counted, the functionals last tried)."""
         chosen, state = self._packed(node), np.zeros(1, np.uint64) if state is None else state
-        status, nodes, codes = _descend(chosen, len(node), path, work, counting, state, self._plan, memory, self.lanes, self.field.tables)
+        status, nodes, codes = _descend(
+            chosen, len(node), path, work, counting, state, self._plan, memory, self.lanes, self.field.tables
+        )
         return status, nodes, codes, unpack(chosen, self.k, self.lanes)
 
     def basis(self, node: Array) -> Array:

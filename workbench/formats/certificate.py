@@ -75,7 +75,11 @@ class _Writer:
             implied = _implied_basis(code.field, code.diagram, code.delta, code.recipe)
             if np.array_equal(implied, code.basis):
                 return {**data, "delta": code.delta}
-        return {**data, "delta": code.delta, "basis": self.rows(code.basis[:, code.diagram.mask()]) if code.dimension else []}
+        return {
+            **data,
+            "delta": code.delta,
+            "basis": self.rows(code.basis[:, code.diagram.mask()]) if code.dimension else [],
+        }
 
     def code(self, code: SubspaceCode) -> Json:
         return {"n": code.n, "d": code.d, "parts": [self.part(part) for part in code.parts]}
@@ -197,8 +201,8 @@ class _Reader:
             case "dual":
                 return Dual(field, self.inner(data, "code", n, depth))
             case "punctured":
-                hyperplane, vector = (parse_row(field, _get(data, key, str), n + 1) for key in ("hyperplane", "vector"))
-                return Punctured(field, self.inner(data, "code", n + 1, depth), hyperplane, vector)
+                hyperplane, point = (parse_row(field, _get(data, key, str), n + 1) for key in ("hyperplane", "vector"))
+                return Punctured(field, self.inner(data, "code", n + 1, depth), hyperplane, point)
             case "product":
                 left = self.inner(data, "left", None, depth)
                 right = self.inner(data, "right", n - left.n, depth)
@@ -222,7 +226,9 @@ def check_version(data: Any) -> None:
     if _get(data, "format", str) != FORMAT:
         raise InputError(f'"format" is not "{FORMAT}"')
     if (version := integer("version", _get(data, "version", int), 1)) > VERSION:
-        raise InputError(f"it has format version {version}, and this release reads up to {VERSION}: upgrade the workbench")
+        raise InputError(
+            f"it has format version {version}, and this release reads up to {VERSION}: upgrade the workbench"
+        )
 
 
 def decode(data: Any) -> Certificate:

@@ -55,7 +55,12 @@ def _script(field: Field, system: str) -> tuple[str, list[str], tuple[str, str, 
         opening = f"F := GF({q});" if prime else extension
         return f"{opening}\ncode := [*\n", names, ("Matrix(F, [[F|", "],[F|", "]])"), "\n*];\n"
     opening = f"F = GF({q})" if prime else f"F = GF({q}, 'a', modulus={list(field.modulus)})\na = F.gen()"
-    return f"{opening}\ncode = [\n", [name.replace("^", "**") for name in names], ("matrix(F, [[", "],[", "]])"), "\n]\n"
+    return (
+        f"{opening}\ncode = [\n",
+        [name.replace("^", "**") for name in names],
+        ("matrix(F, [[", "],[", "]])"),
+        "\n]\n",
+    )
 
 
 def export_text(code: SubspaceCode | RankCode, format: str) -> Iterator[str]:

@@ -93,7 +93,9 @@ def unpack_integers(field: Field, values: list[int], n: int | None) -> Array:
 
 def _rows(field: Field, lines: list[Line], layout: str, n: int | None) -> Array:
     """All rows of the lines. The quick way is tried first; the slow one names the line at fault."""
-    tokens = [",".join(line.tokens) for line in lines] if layout == "rows" else [t for line in lines for t in line.tokens]
+    tokens = (
+        [",".join(line.tokens) for line in lines] if layout == "rows" else [t for line in lines for t in line.tokens]
+    )
     joined = "".join(tokens)
     if layout == "packed" and joined.isascii() and joined.isdigit() and max(map(len, tokens)) < 200:
         values = list(map(int, tokens))
@@ -110,7 +112,9 @@ def _rows(field: Field, lines: list[Line], layout: str, n: int | None) -> Array:
             for token in [",".join(line.tokens)] if layout == "rows" else line.tokens:
                 if layout == "packed" and not (token.isascii() and token.isdigit() and len(token) < 200):
                     raise InputError(f"{shorten(token)!r} is not a packed row")
-                rows.append(unpack_integers(field, [int(token)], n)[0] if layout == "packed" else parse_row(field, token, n))
+                rows.append(
+                    unpack_integers(field, [int(token)], n)[0] if layout == "packed" else parse_row(field, token, n)
+                )
         except InputError as error:
             raise InputError(f"line {line.number}: {error}") from None
     return np.array(rows)
@@ -125,7 +129,9 @@ def _heights(breaks: Array, k: int | None, explicit: bool) -> Array:
             raise InputError(f"its {len(breaks)} rows do not make matrices of k = {k} rows")
         return np.full(len(breaks) // k, k)
     if not (k or regular or (explicit and len(groups) > 1)):
-        raise InputError("it has a row a line: give -k, or --format rows if blank lines part matrices of unlike heights")
+        raise InputError(
+            "it has a row a line: give -k, or --format rows if blank lines part matrices of unlike heights"
+        )
     return groups
 
 
@@ -151,7 +157,9 @@ def read_layout(text: str, field: Field, layout: str | None, n: int | None, k: i
         chunk = list(itertools.islice(lines, _CHUNK))
     width, heights = max(block.shape[1] for block in blocks), np.concatenate(counts)
     if n is None:
-        warnings.warn(f"took rows of length {width}, the least that holds the packed integers; -n sets another", stacklevel=1)
+        warnings.warn(
+            f"took rows of length {width}, the least that holds the packed integers; -n sets another", stacklevel=1
+        )
     rows = np.concatenate([np.pad(block, ((0, 0), (0, width - block.shape[1]))) for block in blocks])
     if heights.max() == 1 and len(heights) > 1 and (chosen == "rows" or k or not layout):
         heights = _heights(np.concatenate(breaks), k, layout == "rows")

@@ -20,11 +20,16 @@ from workbench.formats.layouts import unpack_integers
 from workbench.parameters import MAX_N, integer, prime_power, shorten
 
 _ELEMENT = re.compile(r"(0\*)?Z\((\d{1,6})(?:\^(\d))?\)(?:\^(\d{1,6}))?")
-_WRAPPING = re.compile(r"(?:local[\w,]+;)?(?:return|\w+:=)?(\[.*\])(?:\*(?:One\(GF\((\d{1,3})\)\)|Z\((\d{1,3})\)\^0))?;*(?:return\w+;+)?")
+_WRAPPING = re.compile(
+    r"(?:local[\w,]+;)?(?:return|\w+:=)?(\[.*\])(?:\*(?:One\(GF\((\d{1,3})\)\)|Z\((\d{1,3})\)\^0))?;*(?:return\w+;+)?"
+)
 
 
 def is_gap(text: str) -> bool:
-    return bool(re.match(r"\s*(return\b|local\b|\w+\s*:=)", text) or (re.match(r"\s*\[", text) and re.search(r"Z\s*\(|GF\s*\(", text)))
+    return bool(
+        re.match(r"\s*(return\b|local\b|\w+\s*:=)", text)
+        or (re.match(r"\s*\[", text) and re.search(r"Z\s*\(|GF\s*\(", text))
+    )
 
 
 def parse_gap(text: str, q: int | None) -> tuple[Any, Field]:

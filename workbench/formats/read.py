@@ -66,7 +66,7 @@ def _rank_code(field: Field, rows: Array, heights: Array, delta: int, by_columns
         raise InputError(f"the basis matrices must have one shape, but have {heights.min()} to {heights.max()} rows")
     basis = rows.reshape(len(heights), integer("the number of rows", heights[0], 1, MAX_N), -1)
     basis = basis.transpose(0, 2, 1) if by_columns else basis
-    right, left = (_enclosing(side.any(axis=0)) for side in (basis[:, :, ::-1], basis))
+    right, left = (_enclosing(side.max(axis=0) > 0) for side in (basis[:, :, ::-1], basis))
     if left.dots < right.dots:
         warnings.warn("the dots stand at the left, so the matrices are mirrored to put them at the right", stacklevel=1)
     diagram, mirrored = (left, basis) if left.dots < right.dots else (right, basis[:, :, ::-1])
@@ -83,13 +83,25 @@ def _field(q: int | None, stated: int | None = None) -> Field:
     return finite_field(q or stated or 0)
 
 
-def _foreign(text: str, data: Any, q: int | None, n: int | None, k: int | None, d: int | None, delta: int | None, layout: str | None, modulus: Any) -> Certificate:
+def _foreign(
+    text: str,
+    data: Any,
+    q: int | None,
+    n: int | None,
+    k: int | None,
+    d: int | None,
+    delta: int | None,
+    layout: str | None,
+    modulus: Any,
+) -> Certificate:
     by_columns, generators = layout == "columns", None
     if data is not None:
         stated = data if isinstance(data, dict) else {}
         field = _field(q, nested.stated_field(stated))
         n, k, d = (
-            integer(key, stated[key], 0 if key == "k" else 1, 2 * MAX_N) if given is None and delta is None and stated.get(key) is not None else given
+            integer(key, stated[key], 0 if key == "k" else 1, 2 * MAX_N)
+            if given is None and delta is None and stated.get(key) is not None
+            else given
             for key, given in (("n", n), ("k", k), ("d", d))
         )
         if {"generators", "representatives"} <= set(stated):
@@ -106,7 +118,9 @@ def _foreign(text: str, data: Any, q: int | None, n: int | None, k: int | None, 
     else:
         field = _field(q)
         rows, heights = read_layout(text, field, "packed" if by_columns else layout, n, k)
-    renumber = np.arange(field.q, dtype=np.uint8) if modulus is None else field.renumbering(parse_modulus(field, modulus))
+    renumber = (
+        np.arange(field.q, dtype=np.uint8) if modulus is None else field.renumbering(parse_modulus(field, modulus))
+    )
     rows, n = renumber[rows], rows.shape[1]
     if delta is not None:
         return Certificate(_rank_code(field, rows, heights, delta, by_columns))
@@ -122,7 +136,16 @@ def _foreign(text: str, data: Any, q: int | None, n: int | None, k: int | None, 
     return Certificate(SubspaceCode(field, n, d or 1, tuple(parts)), k=k, claims_distance=d is not None)
 
 
-def override(found: Certificate, *, q: int | None = None, n: int | None = None, k: int | None = None, d: int | None = None, delta: int | None = None, **layout: Any) -> Certificate:
+def override(
+    found: Certificate,
+    *,
+    q: int | None = None,
+    n: int | None = None,
+    k: int | None = None,
+    d: int | None = None,
+    delta: int | None = None,
+    **layout: Any,
+) -> Certificate:
     """Put the caller's claims in place of a certificate's own."""
     code = found.code
     _field(q, code.field.q)
@@ -142,13 +165,28 @@ def override(found: Certificate, *, q: int | None = None, n: int | None = None, 
     return dataclasses.replace(found, code=code, k=found.k if k is None else k)
 
 
-def read_certificate(path: str | Path, *, q: int | None = None, n: int | None = None, k: int | None = None, d: int | None = None, delta: int | None = None, format: str | None = None, modulus: Any = None) -> Certificate:
+def read_certificate(
+    path: str | Path,
+    *,
+    q: int | None = None,
+    n: int | None = None,
+    k: int | None = None,
+    d: int | None = None,
+    delta: int | None = None,
+    format: str | None = None,
+    modulus: Any = None,
+) -> Certificate:
     """What a file holds and claims, unverified. `delta` says that it is the basis of a rank-metric code."""
     if format not in (None, *LAYOUTS):
         raise InputError(f"format must be one of {', '.join(LAYOUTS)}, not {format!r}")
     if q is not None:
         prime_power(q)
-    for name, value, low, high in (("n", n, 1, MAX_N), ("k", k, 0, n or MAX_N), ("d", d, 1, 2 * MAX_N), ("delta", delta, 1, MAX_N)):
+    for name, value, low, high in (
+        ("n", n, 1, MAX_N),
+        ("k", k, 0, n or MAX_N),
+        ("d", d, 1, 2 * MAX_N),
+        ("delta", delta, 1, MAX_N),
+    ):
         if value is not None:
             integer(name, value, low, high)
     if d is not None and delta is not None:

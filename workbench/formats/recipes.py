@@ -57,6 +57,9 @@ def decode_recipe(field: Field, data: Any, depth: int = 0) -> Recipe | None:
             degree = len(modulus) - 1
             modulus = tuple(integer("a coefficient", c, 0, field.q - 1) for c in modulus)
             length = integer("a recipe's length", data.get("length"), 1, degree)
-            symbols, points = _elements(field, data, "symbols", degree, degree), _elements(field, data, "points", length, degree)
+            symbols, points = (
+                _elements(field, data, "symbols", degree, degree),
+                _elements(field, data, "points", length, degree),
+            )
             return Gabidulin(modulus, length, symbols, points, data["transposed"])
     raise InputError("a recipe's rule must be gabidulin, diagonals or split")

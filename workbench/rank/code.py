@@ -16,6 +16,7 @@ from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
 from workbench.rank.diagram import FerrersDiagram, Rows, dot_mask
 
+FOUND = "found by"  # How the origin of a code starts when a search, not a construction, gave it.
 Elements = tuple[tuple[int, ...], ...]
 
 
@@ -102,7 +103,9 @@ class RankCode:
         return self.basis[:, :, ::-1]
 
     @staticmethod
-    def from_mirrored(field: Field, rows: Rows, delta: int, basis: Array, recipe: Recipe | None, origin: str) -> RankCode:
+    def from_mirrored(
+        field: Field, rows: Rows, delta: int, basis: Array, recipe: Recipe | None, origin: str
+    ) -> RankCode:
         diagram = FerrersDiagram(rows)
         return RankCode(field, diagram, delta, resize(basis, *diagram.shape)[:, :, ::-1].copy(), recipe, origin)
 

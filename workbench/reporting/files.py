@@ -50,7 +50,10 @@ def write_report(folder: Path, path: Path, table: Table | None) -> list[Result]:
     store, results = Store(folder), []
     for subject in sorted(store.subjects(), key=lambda s: (len(s), *s[:3], -1 if s[-1] is None else s[-1])):
         entries = store.of_subject(subject)
-        groups = [entries, [entry for entry in entries if entry.search == "puncture" and path.suffix.lower() == ".html"]]
+        groups = [
+            entries,
+            [entry for entry in entries if entry.search == "puncture" and path.suffix.lower() == ".html"],
+        ]
         found = {best[0]["digest"]: best for best in map(store.best, groups) if best}
         results += [make_result(*best, True, table) for best in found.values()]
     if not results:

@@ -33,7 +33,10 @@ STANDINGS = {
 def _download(result: Result, name: str) -> dict[str, str]:
     text = certificate.dumps(result.certificate).encode()
     if len(text) > _PLAIN_BYTES:
-        return {"name": f"{name}.json.gz", "url": "data:application/gzip;base64," + base64.b64encode(gzip.compress(text, mtime=0)).decode()}
+        return {
+            "name": f"{name}.json.gz",
+            "url": "data:application/gzip;base64," + base64.b64encode(gzip.compress(text, mtime=0)).decode(),
+        }
     return {"name": f"{name}.json", "url": "data:application/json;base64," + base64.b64encode(text).decode()}
 
 
@@ -50,7 +53,11 @@ def _cell(result: CodeResult) -> dict[str, Any]:
         "standing": result.known.standing(result.size),
         "method": method_of(result),
         "ratio": ratio(result.size, result.known_lower),
-        "blocks": [{"part": part, "dots": _dots(part.code.diagram.rows)} for part in parts[:_PARTS_SHOWN] if isinstance(part, Block)],
+        "blocks": [
+            {"part": part, "dots": _dots(part.code.diagram.rows)}
+            for part in parts[:_PARTS_SHOWN]
+            if isinstance(part, Block)
+        ],
         "others": [part for part in parts[:_PARTS_SHOWN] if not isinstance(part, Block)],
         "hidden": max(0, len(parts) - _PARTS_SHOWN),
         "download": _download(result, name),
@@ -64,18 +71,35 @@ def render(codes: Sequence[CodeResult], probes: Sequence[FerrersResult]) -> str:
         if (result.n, result.k) not in table:
             table[result.n, result.k] = _cell(result)
     grids = [
-        {"q": q, "d": d, "cells": cells, "ns": sorted({n for n, _ in cells}), "ks": sorted({k for _, k in cells}, key=lambda k: (k is None, k))}
+        {
+            "q": q,
+            "d": d,
+            "cells": cells,
+            "ns": sorted({n for n, _ in cells}),
+            "ks": sorted({k for _, k in cells}, key=lambda k: (k is None, k)),
+        }
         for (q, d), cells in sorted(tables.items())
     ]
     atlases = []
     for q in sorted({probe.q for probe in probes}):
         over = [probe for probe in probes if probe.q == q]
         listed = [
-            {"result": probe, "dots": _dots(probe.rows), "download": _download(probe, f"q{q}-delta{probe.delta}-{'-'.join(map(str, probe.rows))}")}
+            {
+                "result": probe,
+                "dots": _dots(probe.rows),
+                "download": _download(probe, f"q{q}-delta{probe.delta}-{'-'.join(map(str, probe.rows))}"),
+            }
             for probe in over
             if probe.status != "attained" or len(over) <= 20
         ]
-        atlases.append({"q": q, "summary": atlas_summary(over), "picture": pictures.data_url(pictures.atlas_figure(over)), "listed": listed})
+        atlases.append(
+            {
+                "q": q,
+                "summary": atlas_summary(over),
+                "picture": pictures.data_url(pictures.atlas_figure(over)),
+                "listed": listed,
+            }
+        )
     sweeps = [
         {"result": result, "picture": pictures.data_url(pictures.distribution_figure(result.details["distribution"]))}
         for result in codes

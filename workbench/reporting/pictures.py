@@ -53,27 +53,51 @@ def _kind(result: FerrersResult) -> str:
 
 def atlas_figure(results: Sequence[FerrersResult]) -> Figure:
     """A square for each pair, by delta and number of dots; below, the diagrams that are open or refuted."""
-    lines, labels = [], {}
+    lines: list[list[float]] = []
+    labels = {}
     for delta in sorted({result.delta for result in results}):
-        kinds = [list(_COLOURS).index(_kind(r)) for r in sorted(results, key=lambda r: (sum(r.rows), r.rows)) if r.delta == delta]
+        kinds = [
+            list(_COLOURS).index(_kind(r))
+            for r in sorted(results, key=lambda r: (sum(r.rows), r.rows))
+            if r.delta == delta
+        ]
         labels[len(lines)] = f"delta = {delta}"
         lines += np.array(kinds + [np.nan] * (-len(kinds) % _ACROSS + _ACROSS)).reshape(-1, _ACROSS).tolist()
-    unsettled = sorted((r for r in results if r.status != "attained"), key=lambda r: (r.status != "refuted", r.delta, r.rows))[:_DRAWN]
+    unsettled = sorted(
+        (r for r in results if r.status != "attained"), key=lambda r: (r.status != "refuted", r.delta, r.rows)
+    )[:_DRAWN]
     heights = [0.14 * len(lines) + 1, 1.45 * -(-len(unsettled) // 6) + 0.01]
     figure = Figure(figsize=(9.5, sum(heights)), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=heights)
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
     axes = top.subplots()
-    axes.pcolormesh(np.ma.masked_invalid(lines), cmap=ListedColormap(list(_COLOURS.values())), vmin=0, vmax=3, edgecolors="white", linewidth=0.6)
-    axes.set(xticks=[], ylim=(len(lines), 0), title=f"The Ferrers bound over GF({results[0].q}). {atlas_summary(results)}")
+    axes.pcolormesh(
+        np.ma.masked_invalid(lines),
+        cmap=ListedColormap(list(_COLOURS.values())),
+        vmin=0,
+        vmax=3,
+        edgecolors="white",
+        linewidth=0.6,
+    )
+    axes.set(
+        xticks=[], ylim=(len(lines), 0), title=f"The Ferrers bound over GF({results[0].q}). {atlas_summary(results)}"
+    )
     axes.set_yticks([line + 0.5 for line in labels], list(labels.values()))
     axes.spines[:].set_visible(False)
-    top.legend(handles=[Patch(color=colour, label=kind) for kind, colour in _COLOURS.items()], loc="outside lower center", ncols=4, frameon=False)
+    top.legend(
+        handles=[Patch(color=colour, label=kind) for kind, colour in _COLOURS.items()],
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+    )
     for number, result in enumerate(unsettled, 1):
         axes = bottom.add_subplot(-(-len(unsettled) // 6), 6, number)
         rows, columns = np.nonzero(FerrersDiagram(result.rows).mask())
         axes.scatter(columns, -rows, s=36, color=_COLOURS[result.status])
         axes.set(aspect="equal", xlim=(-1, columns.max() + 1), ylim=(-rows.max() - 1, 1))
-        axes.set_title(f"{','.join(map(str, result.rows))}; delta {result.delta}\n{result.dimension} found, bound {result.bound}", size=8)
+        axes.set_title(
+            f"{','.join(map(str, result.rows))}; delta {result.delta}\n{result.dimension} found, bound {result.bound}",
+            size=8,
+        )
         axes.set_axis_off()
     return figure
 
@@ -85,7 +109,9 @@ def distribution_figure(distribution: Sequence[Sequence[str]]) -> Figure:
     figure = Figure(figsize=(7, 2.6), layout="constrained")
     axes = figure.subplots()
     axes.vlines([float(size - base) for size in sizes], 0.5, counts, color="#2b6cb0")
-    axes.set(yscale="log", ylabel="pairs (Q, v)", xlabel="size of the punctured code" + (", less the best" if base else ""))
+    axes.set(
+        yscale="log", ylabel="pairs (Q, v)", xlabel="size of the punctured code" + (", less the best" if base else "")
+    )
     return figure
 
 
@@ -97,7 +123,15 @@ def success_figure(title: str, results: Sequence[Simulation]) -> Figure:
     for result in results:
         row, column = erasures.index(result.erasures), insertions.index(result.insertions)
         rates[row, column] = result.correct / result.trials
-        axes.text(column, row, f"{result.correct}/{result.trials}", ha="center", va="center", size=8, color="white" if rates[row, column] > 0.6 else "black")
+        axes.text(
+            column,
+            row,
+            f"{result.correct}/{result.trials}",
+            ha="center",
+            va="center",
+            size=8,
+            color="white" if rates[row, column] > 0.6 else "black",
+        )
     figure.colorbar(axes.imshow(rates, cmap="Greens", vmin=0, vmax=1, origin="lower"), label="share decoded correctly")
     axes.set(xlabel="insertions", ylabel="erasures", title=title[:70])
     axes.set_xticks(range(len(insertions)), list(map(str, insertions)))

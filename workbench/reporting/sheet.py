@@ -47,7 +47,9 @@ class Sheet:
     def csv(self) -> str:
         buffer = io.StringIO()
         # A spreadsheet would take a cell that starts with one of these for a formula.
-        guarded = ([re.sub(r"^(?=\s*[=+@-].)", "'", _one_line(cell)) for cell in row] for row in [self.header, *self.rows])
+        guarded = (
+            [re.sub(r"^(?=\s*[=+@-].)", "'", _one_line(cell)) for cell in row] for row in [self.header, *self.rows]
+        )
         csv.writer(buffer, lineterminator="\n").writerows(guarded)
         return buffer.getvalue()
 
@@ -57,7 +59,9 @@ class Sheet:
 
         rule = ["---:" if numeric else "---" for numeric in self._numeric()]
         lines = [list(map(escape, self.header)), rule, *(list(map(escape, row)) for row in self.rows)]
-        return "".join(f"| {' | '.join(line)} |\n" for line in lines) + "".join(f"\n{escape(note)}\n" for note in self.notes)
+        return "".join(f"| {' | '.join(line)} |\n" for line in lines) + "".join(
+            f"\n{escape(note)}\n" for note in self.notes
+        )
 
     def latex(self) -> str:
         def escape(text: str) -> str:

@@ -57,9 +57,15 @@ def code_sheet(results: Sequence[CodeResult]) -> Sheet:
     comparison, bounded = _Comparison(), any(result.bound is not None for result in results)
     rows = []
     for result in results:
-        bound = ["" if result.bound is None else decimal(result.bound), "yes" if result.optimal else "no"] if bounded else []
+        bound = (
+            ["" if result.bound is None else decimal(result.bound), "yes" if result.optimal else "no"]
+            if bounded
+            else []
+        )
         time = "stored" if result.stored else f"{result.seconds:.2f}"
-        rows.append([*cell_columns(result), method_of(result), decimal(result.size), *bound, *comparison.columns(result), time])
+        rows.append(
+            [*cell_columns(result), method_of(result), decimal(result.size), *bound, *comparison.columns(result), time]
+        )
     header = [*_CELL, "method", "size", *(["bound", "optimal"] if bounded else []), *comparison.header, "seconds"]
     scope = ["The bound, and optimal, speak only of the codes that the method can make (skeleton: multilevel codes)."]
     return Sheet(header, rows, scope * bounded + comparison.notes())
@@ -90,10 +96,32 @@ def export_sheet(results: Sequence[CodeResult]) -> Sheet:
     """For files: every source is spelt out in its row."""
     rows = []
     for result in results:
-        known = [(decimal(b.value), f"{'cited' if b.cited else 'computed'}: {b.credit}") for b in (result.known.best_lower, result.known.best_upper)]
+        known = [
+            (decimal(b.value), f"{'cited' if b.cited else 'computed'}: {b.credit}")
+            for b in (result.known.best_lower, result.known.best_upper)
+        ]
         bound = "" if result.bound is None else decimal(result.bound)
-        rows.append([*cell_columns(result), decimal(result.size), method_of(result), bound, ratio(result.size, result.known_lower), *known[0], *known[1]])
-    header = ["size", "method", "bound for the method", "size / known lower", "known lower", "lower from", "known upper", "upper from"]
+        rows.append(
+            [
+                *cell_columns(result),
+                decimal(result.size),
+                method_of(result),
+                bound,
+                ratio(result.size, result.known_lower),
+                *known[0],
+                *known[1],
+            ]
+        )
+    header = [
+        "size",
+        "method",
+        "bound for the method",
+        "size / known lower",
+        "known lower",
+        "lower from",
+        "known upper",
+        "upper from",
+    ]
     return Sheet([*_CELL, *header], rows)
 
 
@@ -107,7 +135,11 @@ def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
 
 def atlas_summary(results: Sequence[FerrersResult]) -> str:
     counts = Counter(result.status for result in results)
-    return f"{len(results)} pairs: " + ", ".join(f"{counts[status]} {status}" for status in ("attained", "refuted", "open")) + "."
+    return (
+        f"{len(results)} pairs: "
+        + ", ".join(f"{counts[status]} {status}" for status in ("attained", "refuted", "open"))
+        + "."
+    )
 
 
 def bounds_sheet(cells: Sequence[KnownBounds]) -> Sheet:
@@ -117,5 +149,14 @@ def bounds_sheet(cells: Sequence[KnownBounds]) -> Sheet:
         best = [cell.best_lower, cell.best_upper]
         for bound in sorted(cell.bounds, key=lambda b: (b.side, b.value)) if len(cells) == 1 else best:
             mark = "best" if any(bound is other for other in best) else ""
-            rows.append([*cell_columns(cell), bound.side, decimal(bound.value), mark, "cited" if bound.cited else "computed", bound.credit])
+            rows.append(
+                [
+                    *cell_columns(cell),
+                    bound.side,
+                    decimal(bound.value),
+                    mark,
+                    "cited" if bound.cited else "computed",
+                    bound.credit,
+                ]
+            )
     return Sheet([*_CELL, "bound", "value", "", "kind", "source"], rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,13 +39,14 @@ class Stage:
     level: int = 0
     paper: bool = False
 
-    def tasks(self, parameters: Sequence[Any] | None = None) -> list[Task]:
+    def tasks(self, parameters: Sequence[Any] | None = None, first: int = 0) -> list[Task]:
         if isinstance(self.search, Survey):
             return []
         chosen = self.parameters if parameters is None else parameters
         if len(chosen) * len(self.settings) > MAX_TASKS:
             raise InputError(f"{self.name} has more than the limit of {MAX_TASKS:,} tasks")
-        return [Task(self.search, each, settings, self.name) for each in chosen for settings in self.settings]
+        pairs = enumerate(itertools.product(chosen, self.settings), first)
+        return [Task(self.search, each, settings, self.name, place) for place, (each, settings) in pairs]
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,9 @@ def _settings(layers: Sequence[Mapping[str, Any]]) -> tuple[Settings, ...]:
     return tuple(Settings(seed, **merged) for seed in seeds)
 
 
-def _stage(table: Any, top: Mapping[str, Any], overrides: Mapping[str, Any], earlier: Mapping[str, Stage], folder: str) -> Stage:
+def _stage(
+    table: Any, top: Mapping[str, Any], overrides: Mapping[str, Any], earlier: Mapping[str, Stage], folder: str
+) -> Stage:
     if not isinstance(table, dict):
         raise InputError("it must be a table")
     if "search" not in table:
@@ -104,7 +108,16 @@ def _stage(table: Any, top: Mapping[str, Any], overrides: Mapping[str, Any], ear
         parameters = [each for cell in _cells(table) for each in expand(search.parameters, {**given, **cell}, folder)]
     level = max((earlier[other].level + 1 for other in waits), default=0)
     settings = _settings([top, table, overrides])
-    stage = Stage(name, search, settings, tuple(dict.fromkeys(parameters)), given, table.get("from"), level, table.get("paper") is True)
+    stage = Stage(
+        name,
+        search,
+        settings,
+        tuple(dict.fromkeys(parameters)),
+        given,
+        table.get("from"),
+        level,
+        table.get("paper") is True,
+    )
     stage.tasks()
     return stage
 
@@ -160,7 +173,7 @@ def _fed(stage: Stage, outcomes: Sequence[Outcome]) -> Iterator[Task | Outcome]:
         if outcome.task.label == stage.source and outcome.result is not None:
             try:
                 given = {**stage.given, _source_field(stage.search): outcome.result}
-                yield from stage.tasks(expand(stage.search.parameters, given))
+                yield from stage.tasks(expand(stage.search.parameters, given), outcome.task.place * MAX_TASKS)
             except WorkbenchError as error:
                 yield Outcome(outcome.task, None, f"its result cannot feed {stage.name}: {error}", 1)
 
@@ -176,12 +189,11 @@ def run_campaign(campaign: Campaign, session: Session) -> Iterator[Outcome]:
             outcomes.append(outcome)
             yield outcome
         for stage in stages:
-            for parameters in stage.parameters if isinstance(stage.search, Survey) else ():
-                for settings in stage.settings:
+            if isinstance(stage.search, Survey):
+                for parameters, settings in itertools.product(stage.parameters, stage.settings):
                     yield from stage.search.run(parameters, session, settings)
 
 
 def in_plan_order(campaign: Campaign, outcomes: Sequence[Outcome]) -> list[Outcome]:
     stages = {stage.name: place for place, stage in enumerate(campaign.stages)}
-    tasks = {(task.label, task.key): i for stage in campaign.stages for i, task in enumerate(stage.tasks())}
-    return sorted(outcomes, key=lambda o: (stages.get(o.task.label, len(stages)), tasks.get((o.task.label, o.task.key), 0)))
+    return sorted(outcomes, key=lambda outcome: (stages.get(outcome.task.label, len(stages)), outcome.task.place))

@@ -20,7 +20,7 @@ from workbench.verifier.verdict import Verification
 def as_certificate(source: Any, **reading: Any) -> Certificate:
     """A file name, a result or a code, unverified. `reading` are the options of `read_certificate`."""
     if isinstance(source, str | os.PathLike):
-        return read_certificate(source, **reading)
+        return read_certificate(os.fspath(source), **reading)
     if isinstance(source, Result):
         return override(decode(source.certificate), **reading)
     if isinstance(source, SubspaceCode | RankCode):
@@ -28,7 +28,9 @@ def as_certificate(source: Any, **reading: Any) -> Certificate:
     raise InputError(f"expected a file name, a result or a code, not a {type(source).__name__}")
 
 
-def verify_certificate(certificate: Certificate, method: str = "auto", replay: bool = True, jobs: int = 1) -> Verification:
+def verify_certificate(
+    certificate: Certificate, method: str = "auto", replay: bool = True, jobs: int = 1
+) -> Verification:
     """Check every claim about the code, and replay a refutation unless told not to."""
     code = certificate.code
     if isinstance(code, SubspaceCode):

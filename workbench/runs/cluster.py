@@ -1,4 +1,6 @@
-"""Runs jobs on a Dask cluster. Workers share no files with us: inputs go with the job, results come back as messages."""
+"""Runs jobs on a Dask cluster. Workers share no files with us: inputs go with the job, results come back as
+messages.
+"""
 
 from __future__ import annotations
 
@@ -67,7 +69,9 @@ class ClusterWorkers:
                 message = self.inbox.get(timeout=1)
             except queue.Empty:
                 if self.client.status != "running":
-                    raise WorkbenchError("the connection to the Dask scheduler was lost; finished results are stored") from None
+                    raise WorkbenchError(
+                        "the connection to the Dask scheduler was lost; finished results are stored"
+                    ) from None
                 continue
             if isinstance(message, str):
                 self._keep(json.loads(message), {job.task.key for job in running.values()})

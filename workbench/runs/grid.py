@@ -61,7 +61,9 @@ def integers(name: str, value: Any) -> list[int]:
     for item in value.split(","):
         match = re.fullmatch(r"\s*(-?\d{1,30})\s*(?:\.\.\s*(\d{1,30})\s*)?", item, re.ASCII)
         if not match:
-            raise InputError(f"{name} must be a whole number, a list like 2,3 or a range like 8..12, not {shorten(value)!r}")
+            raise InputError(
+                f"{name} must be a whole number, a list like 2,3 or a range like 8..12, not {shorten(value)!r}"
+            )
         low, high = int(match[1]), int(match[2] or match[1])
         if high < low:
             raise InputError(f"the range {item.strip()} for {name} is empty")
@@ -85,7 +87,10 @@ def _strings(name: str, value: Any, folder: str) -> tuple[str, ...]:
         lines = lines[1:] if lines and re.search(r"[^\W\d]{2}", lines[0]) else lines
         value = " ".join(re.sub(r"\s", "", line) if re.fullmatch(r"\d(\s+\d)+", line) else line for line in lines)
     if isinstance(value, str):
-        value = [item.strip(",") for item in re.split(r"[\s;]+" if re.search(r"[\s;]", value.strip()) else ",", value.strip())]
+        value = [
+            item.strip(",")
+            for item in re.split(r"[\s;]+" if re.search(r"[\s;]", value.strip()) else ",", value.strip())
+        ]
     if not isinstance(value, list | tuple) or not all(isinstance(item, str) for item in value) or not any(value):
         raise InputError(f"{name} must list strings of digits, not {shorten(repr(value))}")
     return tuple(item for item in value if item)

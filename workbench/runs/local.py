@@ -47,7 +47,11 @@ class LocalWorkers:
 
     def _submit(self, job: Job, retry: bool) -> None:
         while True:
-            pool = self._idle.pop() if self._idle else ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+            pool = (
+                self._idle.pop()
+                if self._idle
+                else ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+            )
             try:
                 self._busy[pool.submit(run_here, job, self.folder)] = pool, job, retry
                 return

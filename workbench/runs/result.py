@@ -175,7 +175,10 @@ class FerrersResult(Result):
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
-        return f"FerrersResult(q={self.q}, rows={self.rows}, delta={self.delta}, dimension={self.dimension}, {self.status})"
+        return (
+            f"FerrersResult(q={self.q}, rows={self.rows}, delta={self.delta}, dimension={self.dimension}, "
+            f"{self.status})"
+        )
 
 
 def make_result(certificate: dict[str, Any], verification: Verification, stored: bool, table: Table | None) -> Result:

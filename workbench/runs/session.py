@@ -105,7 +105,9 @@ class Session:
         jobs = [Job(task, threads, self.known(task, cache), self._state(task)) for task in waiting]
         if self._workers is None:
             folder = None if self.store is None else self.store.folder
-            self._workers = ClusterWorkers(self._scheduler, self.store) if self._scheduler else LocalWorkers(self.jobs, folder)
+            self._workers = (
+                ClusterWorkers(self._scheduler, self.store) if self._scheduler else LocalWorkers(self.jobs, folder)
+            )
         for job, reply in self._workers.run(jobs):
             yield self._count(self._keep(job.task, reply))
 
@@ -130,7 +132,11 @@ class Session:
             return Outcome(task, result)
         self.store.notice(reply.saved)
         stored = self._stored(task)
-        if stored and merit(stored[0]) >= merit(data) and (spent(stored[0]) >= (0, 0) or merit(stored[0]) > merit(data)):
+        if (
+            stored
+            and merit(stored[0]) >= merit(data)
+            and (spent(stored[0]) >= (0, 0) or merit(stored[0]) > merit(data))
+        ):
             # The stored code stays. Only the record of how long the task has been tried can grow.
             if not task.settings.fresh and merit(stored[0]) > merit(data):
                 result = make_result(*stored, True, self.table)

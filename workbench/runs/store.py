@@ -21,11 +21,11 @@ from workbench.errors import InputError, WorkbenchError
 from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.parameters import parse_decimal
+from workbench.rank.code import FOUND
 from workbench.runs.checked import require_valid, verify_certificate
 from workbench.text import read_text, write_atomically
 from workbench.verifier.verdict import Verification
 
-FOUND = "found by"  # How the origin of a rank-metric code starts when a search, not a construction, gave it.
 _STATE_FORMAT = "subspace-workbench checkpoint"
 _STATE_VERSION = 1
 
@@ -91,7 +91,9 @@ class Store:
         self._by_task: dict[str, dict[Path, Entry]] = {}
         self._by_subject: dict[tuple[Any, ...], dict[Path, Entry]] = {}
         if scan:
-            self.notice(Path(root, name) for root, _, names in os.walk(self.folder) for name in names if name.endswith(".json"))
+            self.notice(
+                Path(root, name) for root, _, names in os.walk(self.folder) for name in names if name.endswith(".json")
+            )
 
     def notice(self, paths: Iterable[Path]) -> None:
         """Index files that somebody else wrote."""
@@ -122,7 +124,9 @@ class Store:
         return sum(map(len, self._by_task.values()))
 
     def load(self, entry: Entry) -> tuple[Json, Verification] | None:
-        """The certificate, with its code verified again. A refutation, replayed when stored, is held by the checksum."""
+        """The certificate, with its code verified again. A refutation, replayed when stored, is held by the
+        checksum.
+        """
         try:
             data = certificate.loads(read_text(entry.path))
             decoded = certificate.decode(data)

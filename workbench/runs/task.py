@@ -41,7 +41,9 @@ class Settings:
         if self.steps is not None:
             integer("steps", self.steps, 1, 2**53)
         limit = self.time_limit
-        if limit is not None and (isinstance(limit, bool) or not isinstance(limit, int | float) or not 0 < limit < math.inf):
+        if limit is not None and (
+            isinstance(limit, bool) or not isinstance(limit, int | float) or not 0 < limit < math.inf
+        ):
             raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
         if not isinstance(self.fresh, bool):
             raise InputError(f"fresh must be true or false, not {self.fresh!r}")
@@ -53,12 +55,15 @@ class Task:
     parameters: Any
     settings: Settings
     label: str = ""
+    place: int = 0
 
     @cached_property
     def arguments(self) -> Json:
         """The parameters that differ from their defaults, so that a new parameter leaves old keys as they are."""
         pairs = ((field, getattr(self.parameters, field.name)) for field in dataclasses.fields(self.parameters))
-        return {f.name: value.digest if isinstance(value, Source) else value for f, value in pairs if value != f.default}
+        return {
+            f.name: value.digest if isinstance(value, Source) else value for f, value in pairs if value != f.default
+        }
 
     @cached_property
     def key(self) -> str:
@@ -71,7 +76,9 @@ class Task:
         return self.search.time_limit if settings.time_limit is None and settings.steps is None else settings.time_limit
 
     def __str__(self) -> str:
-        shown = (f"{name}={','.join(map(str, v)) if isinstance(v, tuple) else v}"[:40] for name, v in self.arguments.items())
+        shown = (
+            f"{name}={','.join(map(str, v)) if isinstance(v, tuple) else v}"[:40] for name, v in self.arguments.items()
+        )
         return " ".join([self.search.name, *shown, f"seed={self.settings.seed}"])
 
 
@@ -109,7 +116,9 @@ class FolderSink(Store):
         return False
 
 
-def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, jobs: int = 1) -> tuple[Json, Verification]:
+def certify(
+    task: Task, candidate: Candidate, seconds: float, finished: bool, jobs: int = 1
+) -> tuple[Json, Verification]:
     """The candidate's certificate. It is the text that will be stored, not the search's objects, that is verified."""
     if not isinstance(candidate, Candidate):
         raise WorkbenchError(f"the search returned a {type(candidate).__name__}, not a Candidate")
@@ -138,7 +147,9 @@ def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, jo
     if isinstance(code, SubspaceCode):
         if isinstance(wanted, Cell) and wanted.cell != (code.q, code.n, code.d, None if wanted.mixed else code.k):
             raise InvalidCodeError(f"the search returned a {code!r}, which is not what was asked for")
-        if code.size > min(upper_bound(code.q, code.n, code.d, code.k), code.size if candidate.bound is None else candidate.bound):
+        if code.size > min(
+            upper_bound(code.q, code.n, code.d, code.k), code.size if candidate.bound is None else candidate.bound
+        ):
             raise InvalidCodeError(f"the {code!r} is larger than a bound that is said to be proved")
     data["run"]["seconds"] = round(seconds + time.monotonic() - started, 3)
     return sealed(data), verdict

@@ -34,7 +34,9 @@ def shipped_rows(name: str) -> list[dict[str, str]]:
 
 def _number(name: str, text: str) -> int:
     if re.fullmatch(r"[\d.,]+E[+-]?\d+", text, re.IGNORECASE):
-        raise InputError(f"{name} is {text}, which a spreadsheet has rounded; format the column as text and enter every digit")
+        raise InputError(
+            f"{name} is {text}, which a spreadsheet has rounded; format the column as text and enter every digit"
+        )
     if re.fullmatch(r"\d{1,3}([,' _\u00a0\u202f])\d{3}(\1\d{3})*|\d{1,3}(\.\d{3}){2,}", text):
         text = re.sub(r"\D", "", text)
     return parse_decimal(name, re.sub(r"[.,]00?$", "", text))

@@ -64,8 +64,16 @@ class KnownBounds:
         skeletons = [] if self.k is None else constant_weight_bounds(*normal_cell(self.q, self.n, self.d, self.k)[1:])  # type: ignore[arg-type]
         return {
             **{"q": self.q, "n": self.n, "d": self.d, "k": self.k},
-            **{"lower": decimal(self.lower), "lower_source": self.best_lower.credit, "lower_cited": self.best_lower.cited},
-            **{"upper": decimal(self.upper), "upper_source": self.best_upper.credit, "upper_cited": self.best_upper.cited},
+            **{
+                "lower": decimal(self.lower),
+                "lower_source": self.best_lower.credit,
+                "lower_cited": self.best_lower.cited,
+            },
+            **{
+                "upper": decimal(self.upper),
+                "upper_source": self.best_upper.credit,
+                "upper_cited": self.best_upper.cited,
+            },
             "bounds": [{**vars(bound), "value": decimal(bound.value)} for bound in self.bounds],
             "skeleton_words": [{**vars(bound), "value": decimal(bound.value)} for bound in skeletons],
         }

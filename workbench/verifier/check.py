@@ -41,7 +41,9 @@ def _by_words(code: SubspaceCode) -> tuple[int | None, bool]:
     return words.minimum_distance(code.field, words.reduced(code.field, listing), code.d)
 
 
-def verify_code(code: SubspaceCode, method: str = "auto", k: int | None = None, size: int | None = None) -> Verification:
+def verify_code(
+    code: SubspaceCode, method: str = "auto", k: int | None = None, size: int | None = None
+) -> Verification:
     """Check that the words are distinct and at distance at least `code.d`, and any claim on `k` and `size`.
 
     `auto` proves it by structure where it can, and goes word by word as well where that is cheap or the only way.
@@ -70,7 +72,10 @@ def verify_code(code: SubspaceCode, method: str = "auto", k: int | None = None, 
                     code.require_listable()
                 except LimitError as large:
                     raise LimitError(f"{unsettled}, and {large}") from None
-        cheap = code.size <= 50_000 and words.effort(code.field, code.size, code.dimensions, code.n, code.d) <= _CHEAP_HASHES
+        cheap = (
+            code.size <= 50_000
+            and words.effort(code.field, code.size, code.dimensions, code.n, code.d) <= _CHEAP_HASHES
+        )
         if not done or (method == "auto" and cheap):
             distance, exact = _by_words(code)
             done.append("words")
@@ -100,7 +105,9 @@ def verify_rank_code(code: RankCode, dimension: int | None = None) -> Verificati
     verdict = Verification(True, names.get(method, "words"), None, True, None, code.dimension, checks, facts=facts)
     if not code.dimension:
         return verdict
-    if code.diagram.bound(min(code.delta + 1, 64)) < code.dimension or code.delta in matrices.ranks(code.field, code.basis):
+    if code.diagram.bound(min(code.delta + 1, 64)) < code.dimension or code.delta in matrices.ranks(
+        code.field, code.basis
+    ):
         return dataclasses.replace(verdict, min_distance=code.delta)
     for distance in itertools.count(code.delta):
         if min(rank.direct_costs(code.field, code.basis.shape, distance + 1)) > 10**9:

@@ -53,7 +53,9 @@ def _lowest(basis: Array, offset: Array, height: int, enough: int, tables: Array
 
 @kernel
 def _first_annihilator(rows: Array, spaces: Array, width: int, tables: Array) -> int:
-    """The first space of row combinations that kills a nonzero word, or -1. `rows[i]` is row i of every basis matrix."""
+    """The first space of row combinations that kills a nonzero word, or -1. `rows[i]` is row i of every basis
+    matrix.
+    """
     dimension = rows.shape[1] // width
     flat = np.empty((spaces.shape[1], rows.shape[1]), np.uint8)
     system = flat.reshape(spaces.shape[1] * width, dimension)
@@ -180,7 +182,11 @@ def _check_split(field: Field, basis: Array, delta: int, recipe: Split) -> None:
     where[: recipe.row, recipe.column :] = True
     if vanishing(field, basis, where)[:, recipe.row :].any():
         raise FalseRecipe("a word has a lower block and no upper one")
-    claims = (upper, recipe.share, recipe.upper), (lower, delta - recipe.share, recipe.lower), (rest, delta, recipe.kernel)
+    claims = (
+        (upper, recipe.share, recipe.upper),
+        (lower, delta - recipe.share, recipe.lower),
+        (rest, delta, recipe.kernel),
+    )
     for code, distance, reason in claims:
         check_recipe(field, code, distance, reason)
 
@@ -234,7 +240,9 @@ def check_rank_code(code: RankCode, delta: int) -> str:
             if ranks.min() < delta:
                 raise low_rank_fault(field, basis[ranks.argmin()], delta) from None
             if cost > MAX_OPERATIONS:
-                raise LimitError(f"a rank-metric code is too large to check directly, and its recipe is false: {error}") from None
+                raise LimitError(
+                    f"a rank-metric code is too large to check directly, and its recipe is false: {error}"
+                ) from None
     word, method = low_rank_word(field, basis, delta)
     if word is not None:
         raise low_rank_fault(field, word, delta)

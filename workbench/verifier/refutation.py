@@ -29,7 +29,9 @@ def _replay(code: RankCode, record: dict[str, Any], jobs: int) -> str:
             if replay.levels != record["levels"][: len(replay.levels)]:
                 break
     if replay.found is not None:
-        raise Broken(f"dimension {dimension} is said to be impossible, but a code has it", basis=replay.found.basis.tolist())
+        raise Broken(
+            f"dimension {dimension} is said to be impossible, but a code has it", basis=replay.found.basis.tolist()
+        )
     if replay.levels != record["levels"]:
         raise Broken("the refutation's counts of classes and codes are not those of the replay")
     done = replay.record()

@@ -186,7 +186,9 @@ def prove(code: SubspaceCode, d: int, checks: Checks) -> None:
             groups.setdefault("blocks" if isinstance(part, Block) else "listed", []).append(part)
         else:
             _check_part(code, part, d, checks)
-            groups.setdefault((part.left.n, part.left.k, part.right.k) if isinstance(part, Product) else part, []).append(part)
+            groups.setdefault(
+                (part.left.n, part.left.k, part.right.k) if isinstance(part, Product) else part, []
+            ).append(part)
     for kind, group in groups.items():
         if kind == "blocks":
             _check_blocks(code, group, d, checks)

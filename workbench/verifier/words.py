@@ -157,8 +157,12 @@ def _close_between(field: Field, first: Array, second: Array | None, d: int) -> 
         return _by_pairs(field, first, second, d)
     if not dual:
         return _by_hashing(field, first, second, d, t, keys)
-    pair = _by_hashing(field, _complements(field, first), None if second is None else _complements(field, second), d, t, keys)
-    return pair and Pair(_complements(field, pair.first[None])[0], _complements(field, pair.second[None])[0], pair.distance)
+    pair = _by_hashing(
+        field, _complements(field, first), None if second is None else _complements(field, second), d, t, keys
+    )
+    return pair and Pair(
+        _complements(field, pair.first[None])[0], _complements(field, pair.second[None])[0], pair.distance
+    )
 
 
 def _complements(field: Field, words: Array) -> Array:

@@ -1,0 +1,54 @@
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+import workbench
+from workbench.cli.main import invoke
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "workbench"]
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def lines(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    @property
+    def json(self):
+        (line,) = self.lines
+        return line
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        status = invoke([*line.split(), *map(str, more)])
+        return Ran(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def code_4573():
+    return workbench.skeleton(q=2, n=8, d=4, k=4, strategy="lexicode").code
+
+
+@pytest.fixture
+def samples():
+    """Other people's files, which are not part of the project."""
+    folder = ROOT.parent / "shared" / "samples"
+    if not folder.is_dir():
+        pytest.skip("the published sample files are not here")
+    return folder

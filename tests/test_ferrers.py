@@ -1,0 +1,200 @@
+import itertools
+import json
+from collections import Counter
+from pathlib import Path
+
+import naive
+import numpy as np
+import pytest
+from conftest import ROOT
+
+import workbench
+from searches.ferrers import sat
+from searches.ferrers.dives import DiveSearch
+from searches.ferrers.gibbs import GibbsSearch
+from searches.ferrers.symmetric import SymmetricSearch
+from searches.ferrers.witnesses import shipped_witnesses
+from workbench import Budget, FerrersDiagram
+from workbench.algebra import matrices
+from workbench.algebra.field import field
+from workbench.enumeration.classes import Level
+from workbench.enumeration.run import Enumeration
+
+
+def brute_force_count(q, rows, delta, k):
+    """Every k-dimensional space of matrices on the diagram, with the rank of every word."""
+    F, mask = field(q), FerrersDiagram(rows).mask()
+    words = np.zeros((q ** mask.sum(), *mask.shape), np.uint8)
+    words[:, mask] = matrices.span(F, matrices.identity(mask.sum()))
+    good = np.array([naive.rank(q, word) >= delta for word in words])
+    codewords = matrices.left_product(F, matrices.points(F, k), matrices.grassmannian(F, int(mask.sum()), k))
+    return int(good[matrices.numbers(F, codewords)].all(axis=1).sum())
+
+
+def finished(*arguments, **options):
+    search = Enumeration(*arguments, **options)
+    list(search.advance())
+    return search
+
+
+SMALL = [
+    (2, (3, 3, 2), 2, 5), (2, (3, 3, 2), 2, 4), (2, (3, 3, 2), 2, 6), (2, (3, 3, 2), 3, 2), (2, (3, 3, 2), 3, 3),
+    (2, (4, 2, 1, 1), 3, 1), (2, (4, 2, 1, 1), 3, 2), (3, (3, 2, 1), 2, 3), (3, (3, 2, 1), 3, 2), (3, (3, 3), 2, 2),
+    (4, (3, 2), 2, 2), (4, (2, 2), 2, 3), (8, (2, 2), 2, 2), (9, (2, 2), 2, 2), (9, (2, 1), 2, 2),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("q", "rows", "delta", "k"), SMALL)
+def test_enumeration_cpsat_and_brute_force_agree(q, rows, delta, k):
+    expected = brute_force_count(q, rows, delta, k)
+    for conjugate, depth in itertools.product((False, True), (0, 3, 99)):
+        assert finished(field(q), FerrersDiagram(rows), delta, k, conjugate, depth, counting=True).codes == expected
+    assert (finished(field(q), FerrersDiagram(rows), delta, k, False).found is None) == (expected == 0)
+    for systematic in (True, False) if q**k <= 32 or expected else (True,):
+        status, basis = sat.Model(field(q), rows, delta, k, systematic).solve(Budget(60), 0)
+        assert status == ("found" if expected else "infeasible")
+        assert basis is None or min(naive.word_ranks(q, basis)) >= delta
+
+
+def test_classes_are_the_orbits_of_the_whole_group():
+    """Apply every row and column operation of a small diagram to each class, and count."""
+    F, diagram = field(2), FerrersDiagram((3, 3, 2))
+    search = finished(F, diagram, 2, 3, False, 99, counting=True)
+    every = matrices.span(F, matrices.identity(9)).reshape(-1, 3, 3)
+    invertible = every[matrices.ranks(F, every) == 3]
+    lefts, rights = invertible[~invertible[:, 2, :2].any(axis=1)], invertible[~invertible[:, 1:, 0].any(axis=1)]
+    assert Level(search.tree, 8).order == len(lefts) * len(rights)
+    seen = set()
+    for node, size in zip(search.classes, search.sizes, strict=True):
+        basis = search.tree.basis(node)
+        images = (matrices.product(F, matrices.left_product(F, a, basis), b) for a in lefts for b in rights)
+        orbit = {matrices.echelon(F, matrices.flatten(image)).tobytes() for image in images}
+        assert (len(orbit), orbit & seen) == (size, set())
+        seen |= orbit
+    assert len(seen) == brute_force_count(2, diagram.rows, 2, 3)
+
+
+def test_a_wrong_classification_fails_the_orbit_stabiliser_sum(monkeypatch):
+    monkeypatch.setattr(Level, "canonical", lambda self, node: b"all alike")
+    with pytest.raises(RuntimeError, match="orbit-stabiliser"):
+        finished(field(2), FerrersDiagram((3, 3, 3)), 2, 4, False, 99)
+
+
+def test_an_interrupted_enumeration_resumes_without_loss(monkeypatch):
+    monkeypatch.setattr("workbench.enumeration.run.WORK_A_STEP", 2000)
+    problem = field(2), FerrersDiagram((4, 3, 2, 1)), 3, 3, False, 5, True
+    whole, state, codes, rounds = finished(*problem), None, 0, 0
+    while True:
+        search, rounds = Enumeration(*problem), rounds + 1
+        if state:
+            search.resume(json.loads(json.dumps(state)))
+        list(itertools.islice(search.advance(), 3 if search.classified else 40))
+        codes, state = codes + search.codes, search.state()
+        if search.exhausted:
+            break
+    assert (codes, search.nodes, rounds > 1) == (whole.codes, whole.nodes, True)
+
+
+@pytest.mark.parametrize("q", [*naive.FIELDS, 5, 25])
+@pytest.mark.parametrize("method", ["gibbs", "dives", "symmetric"])
+def test_each_local_method_finds_a_code(q, method):
+    problem, random = (field(q), (4, 3, 3, 1), 4 if q > 4 else 3, 1 if q > 4 else 4), np.random.default_rng(0)
+    problem = (field(q), (3, 3, 2), 3, 2) if 4 < q < 10 else (field(q), (2, 2), 2, 2) if q > 10 else problem
+    search = GibbsSearch(*problem, None, random) if method == "gibbs" else {"dives": DiveSearch, "symmetric": SymmetricSearch}[method](*problem, random)
+    basis = next(basis for basis in (search.step() for _ in range(2000)) if basis is not None)
+    assert len(basis) >= problem[3]
+    assert min(naive.word_ranks(q, basis)) >= problem[2]
+
+
+@pytest.mark.parametrize("engine", ["auto", "local", "cpsat", "exhaustive"])
+def test_each_engine_runs_alone(cli, engine):
+    line = cli(f"ferrers -q 2 --rows 5,3,3,3 --delta 3 --engine {engine} --fresh --json").json
+    assert (line["status"], line["dimension"], line["bound"], line["upper"]) == ("attained", 6, 6, 6)
+    assert line["engine"] == ("local" if engine == "auto" else engine)
+    assert min(naive.word_ranks(2, line["basis"])) == 3
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 5])
+def test_the_8_by_9_diagram(q):
+    result = workbench.ferrers(q=q, rows=(9, 8, 7, 6, 5, 5, 5, 5), delta=7, engine="local", fresh=True)
+    assert (result.dimension, result.status) == (6, "attained")
+
+
+@pytest.mark.parametrize("engine", ["auto", "local", "exhaustive"])
+def test_a_time_out_is_open(engine):
+    result = workbench.ferrers(q=2, rows=(6, 4, 4, 4, 4), delta=3, engine=engine, steps=5)
+    assert (result.status, result.upper, "refutation" in result.certificate) == ("open", 12, False)
+
+
+def test_the_published_counterexample_is_refuted_and_replayed(cli):
+    line = cli("ferrers -q 2 --rows 6,4,4,4,4 --delta 3 --engine exhaustive --fresh --time-limit 600 --out r.json --json").json
+    assert (line["status"], line["dimension"], line["upper"]) == ("refuted", 11, 11)
+    assert min(naive.word_ranks(2, line["basis"])) == 3
+    data = json.loads(Path("r.json").read_text())
+    assert data["refutation"]["levels"][15]["classes"] == 3  # The semifields of order 16.
+    assert cli("verify r.json --json").json["upper"] == 11
+    data["refutation"]["levels"][13]["classes"] += 1
+    Path("r.json").write_text(json.dumps(data))
+    assert cli("verify r.json").status == 1
+
+
+def test_a_false_refutation_is_rejected_with_a_code(cli):
+    cli("ferrers -q 2 --rows 5,3,3,3 --delta 3 --engine construct --fresh --out r.json")
+    data = json.loads(Path("r.json").read_text())
+    data["refutation"] = {"version": 1, "dimension": 6, "conjugate": False, "levels": [], "parts": 1, "nodes": 1}
+    Path("r.json").write_text(json.dumps(data))
+    ran = cli("verify r.json --json")
+    assert (ran.status, len(ran.json["witness"]["basis"])) == (1, 6)
+    assert min(naive.word_ranks(2, ran.json["witness"]["basis"])) == 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", sorted((ROOT / "results" / "refutations").glob("*.json")), ids=lambda path: path.stem)
+def test_stored_refutations_replay(file):
+    assert workbench.verify(file).method.endswith("+replay")
+
+
+def test_the_dimacs_file_is_the_model(cli):
+    from ortools.sat.python import cp_model
+
+    assert cli("ferrers -q 2 --rows 4,3,3 --delta 3 --model m.cnf").status == 0
+    lines = [line.split() for line in Path("m.cnf").read_text().splitlines()]
+    _, _, count, clauses = next(line for line in lines if line[0] == "p")
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    flags = [None, *(model.new_bool_var("") for _ in range(int(count)))]
+    literal = lambda text: flags[int(text)] if int(text) > 0 else ~flags[-int(text)]  # noqa: E731
+    assert len([model.add_bool_or(map(literal, line[:-1])) for line in lines if line[0] not in "cp"]) == int(clauses)
+    assert solver.solve(model) == cp_model.OPTIMAL
+    basis = np.zeros((3, 3, 4), int)
+    for line in (line for line in lines if line[:2] == ["c", "entry"]):
+        basis[tuple(map(int, line[2:5]))] = solver.boolean_value(literal(line[6]))
+    assert min(naive.word_ranks(2, basis)) == 3
+
+
+def test_the_5_by_5_atlas_from_nothing(cli):
+    ran = cli("atlas -q 2 --box 5x5 --fresh --json --out atlas.csv --out atlas.png")
+    assert Counter(line["status"] for line in ran.lines) == {"attained": 354}
+    assert any(line["origin"].startswith("witness") for line in ran.lines)
+    assert len(Path("atlas.csv").read_text().splitlines()) == 355
+    assert Path("atlas.png").read_bytes().startswith(b"\x89PNG")
+    assert all(line["stored"] for line in cli("atlas -q 2 --box 5x5 --json").lines)
+
+
+def test_shipped_witnesses_give_the_6_by_6_box():
+    statuses = Counter(result.status for result in workbench.atlas(q=2, box="6x6", engine="construct"))
+    assert statuses["attained"] >= 1621
+    fresh = Counter(result.status for result in workbench.atlas(q=2, box="5x5", engine="construct", fresh=True))
+    assert fresh["open"] > 0
+
+
+def test_a_damaged_shipped_witness_is_not_used(monkeypatch, tmp_path):
+    from searches.ferrers import witnesses
+    from workbench.verifier.verdict import Broken
+
+    data = json.loads((ROOT / "searches/ferrers/data/q2.json").read_text())
+    data[0]["basis"][0] = "1".ljust(len(data[0]["basis"][0]), "0")
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "q2.json").write_text(json.dumps(data))
+    monkeypatch.setattr(witnesses.resources, "files", lambda _: tmp_path)
+    with pytest.raises(Broken):
+        shipped_witnesses.__wrapped__(2)

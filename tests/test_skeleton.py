@@ -1,0 +1,172 @@
+import csv
+import itertools
+from pathlib import Path
+
+import networkx
+import numpy as np
+import pytest
+
+import workbench
+from searches.skeleton import compatibility_graph
+from searches.skeleton.classical import long_lexicode
+from searches.skeleton.graph import SkeletonGraph, all_vectors, ferrers_bounds, first_fit, to_strings
+from searches.solvers import exact
+from searches.solvers.cpsat import solve_packing
+from searches.solvers.tabu import Graph, TabuSearch
+from workbench import Budget, FerrersDiagram
+from workbench.tables.cited import constant_weight_bounds
+
+TARGETS = list(csv.DictReader((Path(__file__).parent / "data" / "skeleton_targets.csv").read_text().splitlines()))
+
+
+def random_conflicts(random, size, density):
+    matrix = np.triu(random.random((size, size)) < density, 1)
+    return matrix | matrix.T
+
+
+def networkx_optimum(weights, conflicts):
+    graph = networkx.complement(networkx.from_numpy_array(conflicts))
+    networkx.set_node_attributes(graph, dict(enumerate(weights)), "weight")
+    return networkx.max_weight_clique(graph)[1]
+
+
+@pytest.mark.parametrize("base", [1, 2**31, 2**43, 2**44, 2**53, 2**64, 9**80])
+@pytest.mark.parametrize("head", [6000, 7])
+def test_the_exact_search_agrees_with_networkx(base, head, monkeypatch):
+    monkeypatch.setattr(exact, "_MOST_VERTICES", head)
+    random = np.random.default_rng(base % 1000)
+    for trial in range(12):
+        size = int(random.integers(1, 22))
+        conflicts = random_conflicts(random, size, random.uniform(0.1, 0.8))
+        weights = [max(1, (base >> trial % 3 * int(random.integers(3))) + int(random.integers(-1, 2))) for _ in range(size)]
+        chosen, bound = exact.heaviest_independent_set(weights, conflicts, Budget())
+        assert not conflicts[np.ix_(chosen, chosen)].any()
+        assert sum(weights[v] for v in chosen) == bound == networkx_optimum(weights, conflicts)
+
+
+def test_the_bound_holds_wherever_the_search_is_stopped(monkeypatch):
+    monkeypatch.setattr(exact, "_WORK_A_STEP", 20_000)
+    random = np.random.default_rng(1)
+    conflicts, weights = random_conflicts(random, 70, 0.3), random.integers(50, 60, 70).tolist()
+    best, search, gaps = networkx_optimum(weights, conflicts), exact.ExactSearch(exact.DenseProblem(weights, conflicts)), 0
+    while not search.finished:
+        assert search.weight <= best <= search.bound
+        search.run(Budget(steps=1))
+        gaps += 1
+    assert (search.weight, gaps > 3) == (best, True)
+
+
+def test_tabu_and_cpsat_find_the_optimum_of_a_small_graph():
+    random = np.random.default_rng(2)
+    conflicts, weights = random_conflicts(random, 40, 0.3), random.integers(1, 9, 40)
+    search = TabuSearch(Graph.from_matrix(weights, conflicts), random)
+    search.step(0.3)
+    assert not conflicts[np.ix_(search.best, search.best)].any()
+    chosen = solve_packing(weights.tolist(), np.argwhere(np.triu(conflicts)).tolist(), Budget(20), 0)
+    assert search.weight == weights[chosen].sum() == networkx_optimum(weights.tolist(), conflicts)
+
+
+def target_case(row):
+    quick = row["standing"] != "reached" or int(row["n"]) < 16
+    return pytest.param(row, id="-".join(row[key] for key in "qndk"), marks=() if quick else pytest.mark.slow)
+
+
+@pytest.mark.parametrize("row", map(target_case, TARGETS))
+def test_targets(row):
+    cell = {key: int(row[key]) for key in "qndk" if row[key]}
+    result = workbench.skeleton(**cell, mixed=not row["k"], **({"steps": 1500} if cell["n"] < 16 else {"time_limit": 60}))
+    assert int(result.size_at_bound) >= int(row["size_at_bound"])
+    if row["standing"] == "optimal":
+        assert result.bound == int(row["size_at_bound"])
+    assert result.size <= int(result.size_at_bound) <= result.bound
+    assert result.optimal == (result.size == result.bound)
+    assert result.optimal or result.short or cell["n"] >= 16
+
+
+@pytest.mark.parametrize(("q", "n", "d", "k"), [(2, 8, 4, 4), (3, 7, 4, 3), (4, 8, 4, 5), (8, 9, 6, 4), (9, 8, 4, 3), (2, 5, 3, None), (3, 6, 4, None)])
+def test_the_three_engines_agree(q, n, d, k):
+    best = networkx.max_weight_clique(compatibility_graph(q=q, n=n, d=d, k=k))[1]
+    for engine in ("branch", "cpsat", "networkx"):
+        result = workbench.skeleton(q=q, n=n, d=d, k=k, mixed=k is None, strategy="clique", engine=engine)
+        assert result.bound == int(result.size_at_bound) == best
+
+
+def test_a_short_budget_leaves_the_gap_open():
+    result = workbench.skeleton(q=2, n=16, d=4, k=7, steps=2)
+    assert not result.optimal
+    assert result.bound > result.size
+
+
+def test_kernels_agree_with_their_definitions():
+    masks = all_vectors(9, 4)
+    words = to_strings(masks, 9)
+    assert words == sorted({"".join(bits) for bits in itertools.permutations("111100000")}, reverse=True)
+    assert ferrers_bounds(masks, 9, 3).tolist() == [FerrersDiagram.from_vector(word).bound(3) for word in words]
+    for n, k, d in [(9, 4, 4), (13, 6, 6), (15, 5, 8)]:
+        masks = all_vectors(n, k)
+        assert np.array_equal(long_lexicode(n, k, d, masks[:0], 10**4), masks[first_fit(masks, d, 10**4)])
+
+
+def test_the_tail_bound_groups_only_conflicting_words():
+    for n, d, k in [(8, 6, 4), (7, 4, None), (6, 8, 2)]:
+        graph = SkeletonGraph(2, n, d, all_vectors(n, k))
+        everything = np.arange(len(graph.masks))
+        assert graph.conflicts(everything, everything)[graph._cliques[:, None] == graph._cliques].all()
+
+
+def test_no_skeleton_passes_the_constant_weight_table():
+    for n, d, k in [(10, 4, 4), (12, 4, 6), (13, 6, 5), (14, 8, 7)]:
+        (_, upper) = constant_weight_bounds(n, d, k)
+        for strategy in ("lexicode", "hamming", "greedy"):
+            assert 0 < len(workbench.skeleton(q=2, n=n, d=d, k=k, strategy=strategy, steps=6).skeleton) <= upper.value
+
+
+def test_own_and_seeded_skeletons(cli):
+    assert cli("skeleton -q 2 -n 6 -d 4 -k 3 --skeleton 111000,100110 --json").json["size"] == "68"
+    Path("words.txt").write_text("My skeleton\n111000  # the lifted MRD code\n\n1 0 0 1 1 0\n", "utf-16")
+    assert cli("skeleton -q 2 -n 6 -d 4 -k 3 --skeleton words.txt --json").json["size"] == "68"
+    seeded = cli("skeleton -q 2 -n 6 -d 4 -k 3 --strategy lexicode --start 110100 --json").json
+    assert seeded["skeleton"] == ["110100", "101010", "011001", "000111"]
+
+
+def test_the_polynomial_is_the_size_over_other_fields():
+    result = workbench.skeleton(q=2, n=7, d=4, k=3, strategy="lexicode")
+    assert (result.polynomial, result.polynomial_holds_for) == ("q^8 + q^4 + q^3 + q^2 + 2q + 1", "every q")
+    result = workbench.skeleton(q=2, n=14, d=8, k=7, strategy="greedy", steps=5)
+    assert result.polynomial_holds_for != "every q"
+
+
+def test_the_gap_names_a_diagram_to_probe(cli):
+    ran = cli("skeleton -q 2 -n 12 -d 6 -k 6 --fresh")
+    command = next(line for line in ran.out.splitlines() if "workbench ferrers" in line).split("(")[0]
+    assert cli(command.replace("workbench", "") + " --json").json["status"] == "attained"
+    assert cli("skeleton -q 2 -n 12 -d 6 -k 6 --json").json["size"] == "16814025"
+
+
+def test_graph_files(cli):
+    graph = compatibility_graph(q=2, n=6, d=4, k=3)
+    assert cli("skeleton -q 2 -n 6 -d 4 -k 3 --graph g.graphml").status == cli("skeleton -q 2 -n 6 -d 4 -k 3 --graph g.clq").status == 0
+    assert networkx.max_weight_clique(networkx.read_graphml("g.graphml"))[1] == 71
+    lines = [line.split() for line in Path("g.clq").read_text().splitlines()]
+    assert ["p", "edge", "20", str(len(graph.edges))] in lines
+    assert sum(line[0] == "e" for line in lines) == len(graph.edges) == 100
+
+
+@pytest.mark.parametrize(("q", "n", "d", "k", "size"), [(2, 5, 2, 2, 155), (3, 6, 8, 3, 1), (2, 4, 2, 0, 1), (2, 4, 4, 4, 1), (2, 1, 1, None, 2), (2, 4, 1, None, 67)])
+def test_trivial_cells(q, n, d, k, size):
+    result = workbench.skeleton(q=q, n=n, d=d, k=k, mixed=k is None)
+    assert (result.size, result.optimal) == (size, True)
+
+
+def test_the_whole_grassmannian_is_held_without_blocks():
+    result = workbench.skeleton(q=9, n=19, d=2, k=9)
+    assert result.size == result.known_upper
+    index = result.size // 7
+    assert workbench.decode(result, workbench.encode(result, index).rows).index == index
+
+
+def test_duals_have_the_same_size_and_distance(code_4573):
+    code = workbench.skeleton(q=3, n=7, d=4, k=3).code
+    assert workbench.skeleton(q=3, n=7, d=4, k=4).size == code.dual().size == code.size
+    assert workbench.verify(code.dual(), method="words", k=4).min_distance == 4
+    assert code_4573.dual()[100] == code_4573[100].complement()
