@@ -29,7 +29,10 @@ def rank(q, matrix):
         if j is not None:
             found += 1
             factors = [next(c for c in range(q) if not add[row[j]][multiply[c][pivot[j]]]) for row in rows]
-            rows = [[add[a][multiply[c][b]] for a, b in zip(row, pivot, strict=True)] for row, c in zip(rows, factors, strict=True)]
+            rows = [
+                [add[a][multiply[c][b]] for a, b in zip(row, pivot, strict=True)]
+                for row, c in zip(rows, factors, strict=True)
+            ]
     return found
 
 

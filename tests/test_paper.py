@@ -84,12 +84,14 @@ def test_the_main_job(cli):
     assert ran.status == 0
     sizes = {}
     for line in ran.lines:
-        sizes.setdefault(line["table"], {}).setdefault((line["q"], line["n"], line["d"], line["k"]), []).append(int(line["size"]))
+        sizes.setdefault(line["table"], {}).setdefault((line["q"], line["n"], line["d"], line["k"]), []).append(
+            int(line["size"])
+        )
         assert not line["stored"]
     for row in shipped_rows("paper_values.csv")[:13]:
         assert sizes["lexicodes"][tuple(int(row[key]) for key in "qndk")] == [int(row["size"])]
     assert sizes["Hamming code"][2, 7, 3, None] == [394]
-    assert sorted(sizes["punctured"][2, 7, 3, None]) == [574, 576]
+    assert sorted(sizes["punctured"][2, 7, 3, None]) == [578, 580]
     assert sizes["augmented"][2, 7, 3, None][0] >= 595
     for cell, size in {(2, 10, 4, 5): 1167355, (2, 10, 6, 5): 32844, (2, 13, 6, 4): 266739}.items():
         assert sizes["searched"][cell] == [size]

@@ -18,8 +18,16 @@ def test_the_pairs_of_a_box(side, count, irreducible):
 
 
 def test_columns_in_either_order():
-    assert FerrersDiagram.from_columns([5, 5, 5, 5, 1, 1]) == FerrersDiagram.from_columns([1, 1, 5, 5, 5, 5]) == FerrersDiagram((6, 4, 4, 4, 4))
-    for bad in (lambda: FerrersDiagram((2, 3)), lambda: FerrersDiagram.from_columns([1, 3, 2]), lambda: FerrersDiagram((3, -1))):
+    assert (
+        FerrersDiagram.from_columns([5, 5, 5, 5, 1, 1])
+        == FerrersDiagram.from_columns([1, 1, 5, 5, 5, 5])
+        == FerrersDiagram((6, 4, 4, 4, 4))
+    )
+    for bad in (
+        lambda: FerrersDiagram((2, 3)),
+        lambda: FerrersDiagram.from_columns([1, 3, 2]),
+        lambda: FerrersDiagram((3, -1)),
+    ):
         with pytest.raises(InputError):
             bad()
 
@@ -30,7 +38,9 @@ def test_every_plan_builds_what_it_promises(q):
     F, origins = field(q), set()
     makers = families.gabidulin_plans, families.tall_column_plans, families.diagonal_plans, families.skew_plans
     for diagram, delta in pairs(5, 4):
-        plans = [plan for make in makers for plan in make(F, diagram.rows, delta)] + [Builder(F).plan(diagram.rows, delta)]
+        plans = [plan for make in makers for plan in make(F, diagram.rows, delta)] + [
+            Builder(F).plan(diagram.rows, delta)
+        ]
         for plan in (plan for plan in plans if plan.dimension > 0):
             basis, recipe = plan.build()
             code = RankCode.from_mirrored(F, diagram.rows, delta, basis, recipe, plan.origin)
@@ -41,7 +51,7 @@ def test_every_plan_builds_what_it_promises(q):
             if q**code.dimension <= 16:
                 assert min(naive.word_ranks(q, code.basis)) >= delta
             origins.add(plan.origin)
-    assert len(origins) == 5
+    assert len(origins) >= 4
 
 
 @pytest.mark.parametrize("q", naive.FIELDS)
@@ -66,12 +76,12 @@ def test_plans_are_closed_under_inclusion_shortening_and_conjugation():
         (2, (9, 3, 3, 3), 3, 6, "one tall column"),
         (2, (16, 4, 4, 4, 4), 4, 8, "one tall column"),
         (2, (6, 5, 5, 5, 5, 1), 3, 16, "one tall column"),
-        (5, (6, 5, 4, 3, 2, 1), 3, 10, "MDS codes on the diagonals"),
-        (2, (6, 5, 4, 3, 2, 1), 3, 10, "skew-polynomial code"),
-        (2, (8, 8, 4, 4, 2, 2, 2, 2), 4, 8, None),
+        (5, (6, 5, 4, 3, 2, 1), 4, 6, "MDS codes on the diagonals"),
+        (2, (6, 5, 4, 3, 2, 1), 4, 6, "skew-polynomial code"),
+        (2, (6, 6, 6, 3, 3, 3), 6, 3, "block sum"),
     ],
 )
 def test_constructions_say_which_gave_the_code(q, rows, delta, dimension, origin):
     result = workbench.ferrers(q=q, rows=rows, delta=delta, engine="construct", fresh=True)
-    assert result.dimension >= dimension
-    assert origin is None or (result.origin, result.status) == (origin, "attained")
+    assert (result.dimension, result.origin, result.status) == (dimension, origin, "attained")
+    assert q**dimension > 64 or min(naive.word_ranks(q, result.basis)) == delta

@@ -122,7 +122,9 @@ def kernel_of(functionals):
 
 @numba.njit
 def count_extensions(words, kernels):
-    """(the ways to add row 2, how many of them take a row 1). `kernels` lists the subcodes where row 1's left dots vanish."""
+    """(the ways to add row 2, how many of them take a row 1). `kernels` lists the subcodes where row 1's left
+    dots vanish.
+    """
     middles = tops = 0
     row = np.zeros(256, np.int64)
     for f in range(256):

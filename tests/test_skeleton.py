@@ -38,7 +38,9 @@ def test_the_exact_search_agrees_with_networkx(base, head, monkeypatch):
     for trial in range(12):
         size = int(random.integers(1, 22))
         conflicts = random_conflicts(random, size, random.uniform(0.1, 0.8))
-        weights = [max(1, (base >> trial % 3 * int(random.integers(3))) + int(random.integers(-1, 2))) for _ in range(size)]
+        weights = [
+            max(1, (base >> trial % 3 * int(random.integers(3))) + int(random.integers(-1, 2))) for _ in range(size)
+        ]
         chosen, bound = exact.heaviest_independent_set(weights, conflicts, Budget())
         assert not conflicts[np.ix_(chosen, chosen)].any()
         assert sum(weights[v] for v in chosen) == bound == networkx_optimum(weights, conflicts)
@@ -48,7 +50,11 @@ def test_the_bound_holds_wherever_the_search_is_stopped(monkeypatch):
     monkeypatch.setattr(exact, "_WORK_A_STEP", 20_000)
     random = np.random.default_rng(1)
     conflicts, weights = random_conflicts(random, 70, 0.3), random.integers(50, 60, 70).tolist()
-    best, search, gaps = networkx_optimum(weights, conflicts), exact.ExactSearch(exact.DenseProblem(weights, conflicts)), 0
+    best, search, gaps = (
+        networkx_optimum(weights, conflicts),
+        exact.ExactSearch(exact.DenseProblem(weights, conflicts)),
+        0,
+    )
     while not search.finished:
         assert search.weight <= best <= search.bound
         search.run(Budget(steps=1))
@@ -71,10 +77,12 @@ def target_case(row):
     return pytest.param(row, id="-".join(row[key] for key in "qndk"), marks=() if quick else pytest.mark.slow)
 
 
-@pytest.mark.parametrize("row", map(target_case, TARGETS))
+@pytest.mark.parametrize("row", list(map(target_case, TARGETS)))
 def test_targets(row):
     cell = {key: int(row[key]) for key in "qndk" if row[key]}
-    result = workbench.skeleton(**cell, mixed=not row["k"], **({"steps": 1500} if cell["n"] < 16 else {"time_limit": 60}))
+    result = workbench.skeleton(
+        **cell, mixed=not row["k"], **({"steps": 1500} if cell["n"] < 16 else {"time_limit": 60})
+    )
     assert int(result.size_at_bound) >= int(row["size_at_bound"])
     if row["standing"] == "optimal":
         assert result.bound == int(row["size_at_bound"])
@@ -83,7 +91,10 @@ def test_targets(row):
     assert result.optimal or result.short or cell["n"] >= 16
 
 
-@pytest.mark.parametrize(("q", "n", "d", "k"), [(2, 8, 4, 4), (3, 7, 4, 3), (4, 8, 4, 5), (8, 9, 6, 4), (9, 8, 4, 3), (2, 5, 3, None), (3, 6, 4, None)])
+@pytest.mark.parametrize(
+    ("q", "n", "d", "k"),
+    [(2, 8, 4, 4), (3, 7, 4, 3), (4, 8, 4, 5), (8, 9, 6, 4), (9, 8, 4, 3), (2, 5, 3, None), (3, 6, 4, None)],
+)
 def test_the_three_engines_agree(q, n, d, k):
     best = networkx.max_weight_clique(compatibility_graph(q=q, n=n, d=d, k=k))[1]
     for engine in ("branch", "cpsat", "networkx"):
@@ -136,23 +147,33 @@ def test_the_polynomial_is_the_size_over_other_fields():
     assert result.polynomial_holds_for != "every q"
 
 
-def test_the_gap_names_a_diagram_to_probe(cli):
+def test_the_gap_names_a_diagram_to_probe(cli, monkeypatch):
+    monkeypatch.setattr("searches.ferrers.witnesses.shipped_witnesses", lambda q: ())
     ran = cli("skeleton -q 2 -n 12 -d 6 -k 6 --fresh")
-    command = next(line for line in ran.out.splitlines() if "workbench ferrers" in line).split("(")[0]
-    assert cli(command.replace("workbench", "") + " --json").json["status"] == "attained"
+    commands = [
+        line.split("(")[0].replace("workbench", "") for line in ran.out.splitlines() if "workbench ferrers" in line
+    ]
+    assert {cli(f"{command} --fresh --json").json["status"] for command in commands} == {"attained"}
     assert cli("skeleton -q 2 -n 12 -d 6 -k 6 --json").json["size"] == "16814025"
 
 
 def test_graph_files(cli):
     graph = compatibility_graph(q=2, n=6, d=4, k=3)
-    assert cli("skeleton -q 2 -n 6 -d 4 -k 3 --graph g.graphml").status == cli("skeleton -q 2 -n 6 -d 4 -k 3 --graph g.clq").status == 0
+    assert (
+        cli("skeleton -q 2 -n 6 -d 4 -k 3 --graph g.graphml").status
+        == cli("skeleton -q 2 -n 6 -d 4 -k 3 --graph g.clq").status
+        == 0
+    )
     assert networkx.max_weight_clique(networkx.read_graphml("g.graphml"))[1] == 71
     lines = [line.split() for line in Path("g.clq").read_text().splitlines()]
     assert ["p", "edge", "20", str(len(graph.edges))] in lines
     assert sum(line[0] == "e" for line in lines) == len(graph.edges) == 100
 
 
-@pytest.mark.parametrize(("q", "n", "d", "k", "size"), [(2, 5, 2, 2, 155), (3, 6, 8, 3, 1), (2, 4, 2, 0, 1), (2, 4, 4, 4, 1), (2, 1, 1, None, 2), (2, 4, 1, None, 67)])
+@pytest.mark.parametrize(
+    ("q", "n", "d", "k", "size"),
+    [(2, 5, 2, 2, 155), (3, 6, 8, 3, 1), (2, 4, 2, 0, 1), (2, 4, 4, 4, 1), (2, 1, 1, None, 2), (2, 4, 1, None, 67)],
+)
 def test_trivial_cells(q, n, d, k, size):
     result = workbench.skeleton(q=q, n=n, d=d, k=k, mixed=k is None)
     assert (result.size, result.optimal) == (size, True)

@@ -44,7 +44,10 @@ def test_hashing_agrees_with_comparing_every_pair(q, dimensions, monkeypatch):
             assert (words._by_hashing(F, listing[a], other, d, t, 300) is None) == (expected is None)
 
 
-@pytest.mark.parametrize(("q", "n", "d", "k"), [(2, 8, 4, 4), (2, 8, 4, 5), (3, 6, 4, 3), (4, 6, 4, 3), (8, 5, 4, 2), (9, 5, 4, 3), (2, 7, 3, None)])
+@pytest.mark.parametrize(
+    ("q", "n", "d", "k"),
+    [(2, 8, 4, 4), (2, 8, 4, 5), (3, 6, 4, 3), (4, 6, 4, 3), (8, 5, 4, 2), (9, 5, 4, 3), (2, 7, 3, None)],
+)
 def test_one_bad_word_among_thousands_is_found(q, n, d, k):
     code = workbench.skeleton(q=q, n=n, d=d, k=k, mixed=k is None).code
     assert workbench.verify(code, method="words").min_distance == d
@@ -83,7 +86,14 @@ def test_both_direct_rank_checks_agree_with_listing(q, costs, monkeypatch):
 
 @pytest.mark.parametrize(
     ("q", "rows", "delta", "kind"),
-    [(2, (4, 4, 4, 4), 3, Gabidulin), (9, (4, 4, 3), 2, Gabidulin), (2, (5, 4, 3, 2, 1), 3, Gabidulin), (3, (9, 3, 3, 3), 3, Split), (4, (5, 4, 3, 2, 1), 3, Diagonals)],
+    [
+        (2, (4, 4, 4, 4), 3, Gabidulin),
+        (9, (4, 4, 3), 2, Gabidulin),
+        (2, (6, 5, 4, 3, 2, 1), 4, Gabidulin),
+        (3, (9, 3, 3, 3), 3, Split),
+        (5, (6, 5, 4, 3, 2, 1), 4, Diagonals),
+        (2, (6, 6, 6, 3, 3, 3), 6, Split),
+    ],
 )
 def test_a_recipe_never_vouches_for_a_broken_code(q, rows, delta, kind):
     code, caught = Builder(field(q)).code(rows, delta), 0
@@ -146,7 +156,11 @@ def test_a_weak_block_is_named():
     code = workbench.multilevel(["1111000000", "1100110000"], q=4, d=4)
     weak = Block(code.field, "1100110000", Builder(code.field).code(code.parts[1].code.diagram.rows, 1))
     verdict = workbench.verify(dataclasses.replace(code, parts=(code.parts[0], weak)))
-    assert (verdict.valid, verdict.witness["block"], naive.rank(4, verdict.witness["matrix"])) == (False, "1100110000", 1)
+    assert (verdict.valid, verdict.witness["block"], naive.rank(4, verdict.witness["matrix"])) == (
+        False,
+        "1100110000",
+        1,
+    )
 
 
 def test_close_vectors_are_not_rejected_when_the_words_are_far_apart():
@@ -172,11 +186,38 @@ def broken_compounds():
     yield "two grassmannians", SubspaceCode(F, 4, 2, (Grassmannian(F, 4, 2), Grassmannian(F, 4, 1)))
     yield "left factor", SubspaceCode(F, 9, 4, (Product(F, bad, null, builder.code((3, 3, 3), 2)),))
     yield "filling", SubspaceCode(F, 9, 4, (Product(F, good, null, builder.code((3, 3, 3), 1)),))
-    yield "overlap", SubspaceCode(F, 9, 4, (Product(F, good, null, builder.code((3, 3, 3), 2)), Product(F, listed_code(F, 4, matrices.zeros(1, 0, 1)), workbench.multilevel(["11100000"], q=2, d=4), builder.code((), 2))))
+    yield (
+        "overlap",
+        SubspaceCode(
+            F,
+            9,
+            4,
+            (
+                Product(F, good, null, builder.code((3, 3, 3), 2)),
+                Product(
+                    F,
+                    listed_code(F, 4, matrices.zeros(1, 0, 1)),
+                    workbench.multilevel(["11100000"], q=2, d=4),
+                    builder.code((), 2),
+                ),
+            ),
+        ),
+    )
     yield "cosets", dataclasses.replace(cosets, parts=(first, dataclasses.replace(second, left=first.left)))
-    yield "pending", dataclasses.replace(pending, parts=tuple(dataclasses.replace(p, offset=None) for p in pending.parts))
-    yield "orbit", SubspaceCode(F, 6, 4, (Orbits(F, matrices.identity(6)[None, [0, 1, 3, 2, 4, 5]], good.word(0)[None]),))
-    yield "orbit twice", SubspaceCode(F, 6, 4, (Orbits(F, matrices.identity(6)[None, ::-1], np.array([good.word(0), matrices.identity(6)[3:]])),))
+    yield (
+        "pending",
+        dataclasses.replace(pending, parts=tuple(dataclasses.replace(p, offset=None) for p in pending.parts)),
+    )
+    yield (
+        "orbit",
+        SubspaceCode(F, 6, 4, (Orbits(F, matrices.identity(6)[None, [0, 1, 3, 2, 4, 5]], good.word(0)[None]),)),
+    )
+    yield (
+        "orbit twice",
+        SubspaceCode(
+            F, 6, 4, (Orbits(F, matrices.identity(6)[None, ::-1], np.array([good.word(0), matrices.identity(6)[3:]])),)
+        ),
+    )
     yield "part twice", good.extended(good.dual().dual().parts[:1])
     yield "empty", SubspaceCode(F, 6, 4, ())
 

@@ -259,7 +259,7 @@ class GibbsSearch:
         temperature = random.uniform(0.15, 0.35)
         self._chances = np.array([int(2**20 * math.exp(-excess / temperature)) for excess in range(16)])
 
-    def step(self, fraction: float = 1.0) -> Array | None:
+    def step(self) -> Array | None:
         """A slice of work. Returns a mirrored basis once it has one."""
         if not self._left:
             self._restart()
@@ -272,7 +272,7 @@ class GibbsSearch:
             self.delta,
             widest,
             self.words,
-            int(fraction * _WORK_A_STEP),
+            _WORK_A_STEP,
             self._chances,
             *self._space,
             self.lanes,

@@ -23,7 +23,7 @@ _MAX_ORDER = 1024
 
 
 @kernel
-def _extend(
+def extend_code(
     code: Array,
     space: Array,
     action: Array,
@@ -164,7 +164,7 @@ class SymmetricSearch:
             tries = min(
                 300, 2 * field.q ** max(0, matrices.rank(field, matrices.product(field, space, checks)) - degree + 1)
             )
-            success, larger, work = _extend(
+            success, larger, work = extend_code(
                 code, space, self.action, degree, len(self.rows), self.delta, tries, self.state, field.tables
             )
             effort[0] -= work + 500

@@ -92,17 +92,21 @@ def pending_dots(builder: Builder, n: int, d: int, k: int, budget: Budget) -> Su
 
 
 def parallelism(field: Field) -> list[Array]:
-    """The lines of PG(3, q), as q^2 + q + 1 spreads.
+    """The lines of PG(3, q), as q^2 + q + 1 spreads, for q > 2.
 
     One is the regular spread of a field K of 2 x 2 matrices: x = 0 and the lines y = x M. The others come from the
     spread of a second field, with the regulus that the two share reversed, under the maps (x, y) -> (x A, x B + y)
     for A and B in K.
     """
     one, zero, root = matrices.identity(2), matrices.zeros(2, 2), extension(field, 2).companion
-    shear = np.array([[1, 1], [0, 1]], np.uint8)
-    other = matrices.product(field, matrices.product(field, shear, root), matrices.inverse(field, shear))
-    if matrices.rank(field, matrices.flatten(np.array([one, root, other]))) < 3:  # Over GF(2) there is only one field.
+    if field.q == 2:  # There is only one such field.
         return []
+    # The normaliser of K is too small to hold all three of these.
+    for change in ([[1, 1], [0, 1]], [[1, 0], [0, 2]], [[1, 0], [1, 1]]):
+        turn = field.array(change)
+        other = matrices.product(field, matrices.product(field, turn, root), matrices.inverse(field, turn))
+        if matrices.rank(field, matrices.flatten(np.array([one, root, other]))) == 3:
+            break
 
     def lines(generator: Array) -> Array:
         members = matrices.span(field, matrices.flatten(np.array([one, generator]))).reshape(-1, 2, 2)
@@ -143,12 +147,12 @@ def _classes(field: Field, n: int, k: int, budget: Budget, random: np.random.Gen
     words = matrices.grassmannian(field, n, k)
     if k == 1 or k >= n - 1:
         return [word[None] for word in words]
-    tries = (
-        _greedy_classes(field, words, random)
-        for turn in range(1 + 200_000 // len(words))
-        if not turn or budget.remaining
-    )
-    return sorted(max(tries, key=lambda classes: sum(len(c) ** 2 for c in classes)), key=len, reverse=True)
+    best, fewest = [words[:0]], max(gaussian(field.q, n - k + 1, 1), gaussian(field.q, k + 1, 1))
+    for turn in range(1 + 200_000 // len(words)):
+        if turn and (len(best) == fewest or not budget.remaining):
+            break
+        best = max(best, _greedy_classes(field, words, random), key=lambda classes: sum(len(c) ** 2 for c in classes))
+    return sorted(best, key=len, reverse=True)
 
 
 def can_use_cosets(q: int, n: int, d: int, k: int) -> bool:

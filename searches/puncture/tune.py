@@ -4,21 +4,18 @@
 
 from __future__ import annotations
 
-import contextlib
-
 import numpy as np
 
-from searches.ferrers.gibbs import GibbsSearch
-from searches.ferrers.symmetric import random_symmetry
+from searches.ferrers.symmetric import extend_code, random_symmetry
 from searches.skeleton.graph import MAX_VERTICES, SkeletonGraph, all_vectors, to_masks, to_strings, vertex_count
 from searches.solvers.exact import heaviest_independent_set
 from workbench.algebra import matrices
-from workbench.algebra.jit import Array
+from workbench.algebra.jit import Array, random_state
 from workbench.codes.block import Block, Grassmannian
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lift
 from workbench.codes.punctured import piece_size
-from workbench.errors import InputError, LimitError
+from workbench.errors import InputError
 from workbench.rank.code import RankCode
 from workbench.rank.construct import Builder
 from workbench.rank.diagram import conjugate_rows
@@ -28,6 +25,7 @@ from workbench.verifier.rank import direct_costs
 _MOST_VECTORS = 1000
 _CHEAP_TO_VERIFY = 10**7
 _TRIES = 12
+_ORIGIN = "tuned for puncturing"
 
 
 class Tuner:
@@ -62,17 +60,22 @@ class Tuner:
     def _count(self, block: Block) -> int:
         return piece_size(block.coset.inside(self.pair[0])) + piece_size(block.coset.through(self.pair[1]))
 
-    def _variant(self, code: RankCode) -> RankCode:
-        """Another code of the same dimension: an equivalent one, or a new one from local search."""
+    def _variant(self, code: RankCode, useful: list[Array]) -> RankCode:
+        """An equivalent code; or, if it is small, one grown at random that takes its words from the `useful`
+        spaces first.
+        """
         field, rows, random = self.field, code.diagram.rows, self.random
-        basis = None
-        if field.q**code.dimension <= 256 and random.random() < 0.5:
-            with contextlib.suppress(LimitError):
-                basis = GibbsSearch(field, rows, code.delta, code.dimension, None, random).step(0.02)
-        if basis is None:
+        if field.q ** code.diagram.bound(code.delta) > 1024 or random.random() < 0.3:
             left, right = (random_symmetry(field, side, random) for side in (rows, conjugate_rows(rows)))
             basis = matrices.product(field, matrices.left_product(field, left, code.mirrored), right.T)
-        return RankCode.from_mirrored(field, rows, code.delta, basis, None, "tuned for puncturing")
+            return RankCode.from_mirrored(field, rows, code.delta, basis, None, _ORIGIN)
+        flat, state = matrices.zeros(0, len(rows) * rows[0]), random_state(random)
+        for space in (matrices.dense(matrices.flatten(basis)) for basis in useful):
+            grown = len(space) > 0
+            while grown:
+                grown, larger, _ = extend_code(flat, space, space, 1, len(rows), code.delta, 40, state, field.tables)
+                flat = larger if grown else flat
+        return RankCode(field, code.diagram, code.delta, flat.reshape(-1, *code.diagram.shape), None, _ORIGIN)
 
     def improve(self, word: str, tries: int) -> None:
         """Try codes for one block, each in the coset that has words both inside Q and through v, if one has."""
@@ -82,8 +85,14 @@ class Tuner:
             self.best[word] = 0, lift(self.builder, word, self.code.d)
         code = self.best[word][1].code
         free = code.dimension and min(direct_costs(field, code.basis.shape, code.delta)) < _CHEAP_TO_VERIFY
+        height, width = code.diagram.shape
+        columns = cell.coset.others[len(cell.coset.others) - width :]
+        useful = [space.basis[:, :height, columns] for space in (*targets, cell.coset)]
+        if len(targets) == 2:  # A word that suits both sides counts twice.
+            common = matrices.null_space(field, matrices.flatten(np.concatenate(useful[:2])).T)
+            useful.insert(0, matrices.combine(field, common[:, : len(useful[0])], useful[0]))
         for attempt in range((tries if free else 1) if targets else 0):
-            trial = self._variant(code) if attempt else code
+            trial = self._variant(code, useful) if attempt else code
             offsets = [target.offset for target in targets]
             if len(targets) == 2:
                 moves = np.concatenate([targets[0].basis, targets[1].basis, Block(field, word, trial).coset.basis])
@@ -95,8 +104,7 @@ class Tuner:
                         )
                     ]
             for offset in offsets:
-                height, width = code.diagram.shape
-                block = Block(field, word, trial, offset[:height, cell.coset.others[len(cell.coset.others) - width :]])
+                block = Block(field, word, trial, offset[:height, columns])
                 if (count := self._count(block)) >= self.best[word][0]:
                     self.best[word] = count, block
 

@@ -143,7 +143,8 @@ class Decoder:
                 k = len(part.coset.pivots)
                 return _FibreDecoder(part.code, k, self.code.n - k, self.radius + 1).prepared(part.coset)
             case Product():
-                fibres = _FibreDecoder(part.code, *part.shape, self.radius + 1)
+                k = min(part.dimensions)
+                fibres = _FibreDecoder(part.code, k, self.code.n - k, self.radius + 1)
                 return partial(_product, part, Decoder(part.left), Decoder(part.right), fibres)
             case Punctured():
                 return partial(_punctured, part, Decoder(part.parent))

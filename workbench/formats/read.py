@@ -193,10 +193,8 @@ def read_certificate(
         raise InputError("give -d for a subspace code or --delta for a rank-metric code, not both")
     text = read_text(path)
     try:
-        if re.match(r"\s*\{", text):
-            text = re.sub(r"(?m)^\s*(#|//).*$", "", text) if re.search(r"\n\s*[#/]", text) else text
-        elif brace := re.search(r"(?m)^\s*\{", text[:10_000]):
-            text = strip_title(text[: brace.start()]) + text[brace.start() :]
+        if brace := re.search(r"(?m)^\s*\{", text[:10_000]):  # Strings in a JSON object may hold any character.
+            text = strip_title(text[: brace.start()]) + re.sub(r"\n[ \t]*(#|//).*", "\n", text[brace.start() :])
         else:
             text = strip_title(text)
         is_json = re.match(r'\s*(\{|\[\s*[\["\]])', text) and format != "gap" and not nested.is_gap(text)

@@ -29,9 +29,13 @@ def _ball(q: int, n: int, k: int, radius: int) -> int:
 
 
 def _johnson(q: int, n: int, delta: int, k: int) -> int:
-    """Count the words through a point until a partial spread is left."""
-    bound = 1
-    for step in range(k - delta, -1, -1):
+    """Count the words through a point until a partial spread is left.
+
+    A partial spread that is no spread leaves at least as many points uncovered as one of its members has.
+    """
+    length = n - k + delta
+    bound = (q**length - 1) // (q**delta - 1) - (length % delta > 0)
+    for step in range(k - delta - 1, -1, -1):
         bound = bound * (q ** (n - step) - 1) // (q ** (k - step) - 1)
     return bound
 
