@@ -48,7 +48,9 @@ def with_cliquer(n: int, d: int, k: int) -> str:
         return "overflows" if shutil.which("cliquer") else "not installed"
     write_graph(workbench.Cell(q=2, n=n, d=d, k=k), Path("graph.clq"))
     try:
-        return f"{timed(subprocess.run, ['cliquer', '-q', '-q', 'graph.clq'], capture_output=True, timeout=PATIENCE, check=True)[0]:.2f} s"
+        cliquer = ["cliquer", "-q", "-q", "graph.clq"]
+        seconds, _ = timed(subprocess.run, cliquer, capture_output=True, timeout=PATIENCE, check=True)
+        return f"{seconds:.2f} s"
     except subprocess.TimeoutExpired:
         return f"over {PATIENCE} s"
 
@@ -61,7 +63,8 @@ def run() -> None:
         assert int(result.size_at_bound) == result.bound
         assert optimum in (None, result.bound)
         over = "" if optimum else "over "
-        text = f"{ours:.3f} s; CP-SAT {over}{peer:.2f} s ({over}{peer / ours:.0f} times); networkx {with_networkx(n, d, k)}; Cliquer {with_cliquer(n, d, k)}"
+        text = f"{ours:.3f} s; CP-SAT {over}{peer:.2f} s ({over}{peer / ours:.0f} times); "
+        text += f"networkx {with_networkx(n, d, k)}; Cliquer {with_cliquer(n, d, k)}"
         row(f"proof at (2,{n},{d},{k})", text, *(("10 times", peer / ours >= 10) if peer > 1 else ()))
     for cell in ("-q 9 -n 19 -d 4 -k 9", "-q 2 -n 19 -d 6 -k 9", "-q 9 -n 19 -d 8 -k 9", "-q 2 -n 19 -d 3 --mixed"):
         ran = command(f"skeleton {cell} --time-limit 5 --json")

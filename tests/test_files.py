@@ -147,7 +147,8 @@ def test_real_gap_reads_the_export_and_we_read_gaps_output(q, tmp_path):
     code = spread(q)
     path = written(tmp_path, "".join(workbench.export(code, format="gap")))
     script = f'''Read("{path}"); PrintTo("{tmp_path}/back.g", code);
-        Print(Length(code), " ", Minimum(List(Combinations([1..Length(code)], 2), p -> RankMat(Concatenation(code{{p}})))));
+        ranks := List(Combinations([1..Length(code)], 2), p -> RankMat(Concatenation(code{{p}})));;
+        Print(Length(code), " ", Minimum(ranks));
         QUIT;'''
     assert subprocess.run(
         ["gap", "-q", "-A"], input=script, text=True, capture_output=True, timeout=120

@@ -100,6 +100,12 @@ def test_pending_dots_pass_the_best_skeleton(q):
     assert q > 4 or by_words(result) == result.size
 
 
+def test_the_coset_construction_builds_on_a_stored_code(tmp_path):
+    assert by_words(workbench.extend(q=2, n=10, d=6, k=4, method="cosets")) == 4096 + 71
+    workbench.orbits(q=2, n=6, d=4, k=3, target=77, steps=20_000, results=tmp_path)
+    assert by_words(workbench.extend(q=2, n=10, d=6, k=6, method="cosets", results=tmp_path)) == 4096 + 77
+
+
 def test_extension_keeps_the_code(code_4573):
     assert set(code_4573) < set(workbench.extend(code_4573, method="pack", steps=30).code)
     kept = {word for word in code_4573 if word.identifying_vector == "11110000"}

@@ -149,7 +149,7 @@ def test_the_polynomial_is_the_size_over_other_fields():
 
 def test_the_gap_names_a_diagram_to_probe(cli, monkeypatch):
     monkeypatch.setattr("searches.ferrers.witnesses.shipped_witnesses", lambda q: ())
-    ran = cli("skeleton -q 2 -n 12 -d 6 -k 6 --fresh")
+    ran = cli("skeleton -q 2 -n 12 -d 6 -k 6")
     commands = [
         line.split("(")[0].replace("workbench", "") for line in ran.out.splitlines() if "workbench ferrers" in line
     ]

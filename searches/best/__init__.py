@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from searches.lazy import lazy
-from searches.packing import Targeted, shorter_cells
+from searches.packing import Targeted, inner_cells, shorter_cells
 from workbench.runs.search import Search
 
 
@@ -20,7 +20,7 @@ def related_cells(cell: Best) -> list[tuple[int | None, ...]]:
     """
     q, n, d, k = cell.cell
     if k is not None:
-        return [cell.cell, (q, n, d, n - k), *shorter_cells(cell)]
+        return [cell.cell, (q, n, d, n - k), *inner_cells(cell), *shorter_cells(cell)]
     return [cell.cell, *((q, n + d % 2, d + d % 2, j) for j in range(n + 1)), *shorter_cells(cell)]
 
 

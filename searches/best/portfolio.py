@@ -10,6 +10,7 @@ import numpy as np
 
 from searches.best import Best
 from searches.packing import Linkage, OrbitPacking
+from searches.packing.algebraic import can_use_cosets, inner_cell
 from searches.packing.around import Surroundings, with_ends
 from searches.packing.extend import Leader, extend_lifted
 from searches.packing.linkage import link
@@ -64,6 +65,11 @@ class _Portfolio:
         if not self.leader.done:
             with self._share(0.1 if small else 0.4) as part:
                 self.leader.offer("linkage", _code(link(Linkage(q=q, n=n, d=d, k=k), part, self.seed)))
+        inner = inner_cell(q, n, d, min(k, n - k))
+        if d > 4 and can_use_cosets(q, n, d, min(k, n - k)) and can_pack(*inner) and not self.leader.done:
+            with self._share(0.1 if small else 0.6) as part:
+                found = best(Best(q=q, n=inner[1], d=inner[2], k=inner[3]), part, self.seed)
+            self.budget.known = (*self.budget.known, found.code)
         if not self.leader.done:
             with self._share(0.08 if small else 1) as part:
                 extend_lifted(self.leader, ("cosets", "pending"), part, self.random)

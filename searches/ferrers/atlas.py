@@ -32,6 +32,13 @@ def survey(atlas: Atlas, session: Session, settings: Settings) -> Iterator[Outco
     builder = builder_for(atlas.q, Budget(fresh=settings.fresh, known=known))
     searched: dict[str, Outcome] = {}
 
+    for task in () if settings.fresh else tasks:
+        wanted = task.parameters
+        if builder.plan(wanted.rows, wanted.delta).dimension < wanted.target:
+            stored = session.best_of((atlas.q, wanted.delta, wanted.rows))
+            if stored and stored.status == "refuted":
+                searched[task.key] = Outcome(task, stored)
+
     def dimension(task: Task) -> int:
         return builder.plan(task.parameters.rows, task.parameters.delta).dimension
 

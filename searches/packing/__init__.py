@@ -73,6 +73,15 @@ class Linkage(Cell):
             raise InputError("linkage needs constant dimension, with d/2 <= k <= n - d/2")
 
 
+def inner_cells(cell: Cell) -> list[tuple[int | None, ...]]:
+    """What the coset construction can build on."""
+    return [] if cell.k is None else [(cell.q, max(cell.k, cell.n - cell.k), cell.d - 2, cell.d // 2)]
+
+
+def extension_needs(wanted: Extension) -> list[tuple[int | None, ...]]:
+    return [*inner_cells(wanted.start), *start_needs(wanted)]
+
+
 def own_cell(cell: Cell) -> list[tuple[int | None, ...]]:
     return [cell.cell]
 
@@ -91,5 +100,5 @@ ORBITS = Search(
     own_cell,
     lazy("searches.packing.orbits", "describe"),
 )
-EXTEND = Search("extend", Extension, lazy("searches.packing.extend", "extend"), 30.0, start_needs)
-LINKAGE = Search("linkage", Linkage, lazy("searches.packing.linkage", "link"), 10.0, shorter_cells, reuse=False)
+EXTEND = Search("extend", Extension, lazy("searches.packing.extend", "extend"), 30.0, extension_needs)
+LINKAGE = Search("linkage", Linkage, lazy("searches.packing.linkage", "link"), 10.0, shorter_cells, follows_store=True)

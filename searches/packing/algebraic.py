@@ -15,6 +15,7 @@ from searches.skeleton.graph import (
     to_strings,
     vertex_count,
 )
+from searches.skeleton.search import quick_multilevel
 from searches.solvers.exact import heaviest_independent_set
 from workbench.algebra import matrices
 from workbench.algebra.counting import gaussian
@@ -28,11 +29,12 @@ from workbench.codes.product import Product
 from workbench.rank.construct import Builder
 from workbench.rank.diagram import FerrersDiagram, rows_of_vector
 from workbench.runs.budget import Budget
+from workbench.tables.computed import upper_bound
 from workbench.verifier.words import subspace_hashes
 
 _MOST_CHOICES = 2500
 _MOST_VALUES = 8
-_MOST_FACTORS = 300_000
+_MOST_HASHES = 3_000_000
 _MOST_BLOCKS = 3000
 
 
@@ -125,51 +127,72 @@ def parallelism(field: Field) -> list[Array]:
     return spreads
 
 
-def _greedy_classes(field: Field, words: Array, random: np.random.Generator) -> list[Array]:
-    """Words coloured at random, first fit, so that no two of a colour share a hyperplane."""
-    hashes = np.concatenate([run for _, run in subspace_hashes(field, words, words.shape[1] - 1)]).tolist()
+def _colours(keys: list[list[int]], random: np.random.Generator) -> Array:
+    """First-fit colours, in a random order, such that no two words of a colour share a key."""
     used: dict[int, int] = {}
-    colours = np.zeros(len(words), np.int64)
-    for i in random.permutation(len(words)).tolist():
+    colours = np.zeros(len(keys), np.int64)
+    for i in random.permutation(len(keys)).tolist():
         taken = 0
-        for key in hashes[i]:
+        for key in keys[i]:
             taken |= used.get(key, 0)
         free = ~taken & taken + 1
-        used.update({key: used.get(key, 0) | free for key in hashes[i]})
+        used.update({key: used.get(key, 0) | free for key in keys[i]})
         colours[i] = free.bit_length()
-    return [words[colours == colour] for colour in np.unique(colours)]
+    return colours
 
 
-def _classes(field: Field, n: int, k: int, budget: Budget, random: np.random.Generator) -> list[Array]:
-    """The k-subspaces of GF(q)^n in codes of distance 4, the largest first."""
-    if (n, k) == (4, 2) and (spreads := parallelism(field)):
+def _classes(field: Field, words: Array, d: int, budget: Budget, random: np.random.Generator) -> list[Array]:
+    """The words, in codes of distance d, the largest first."""
+    count, k, n = words.shape
+    if (n, k, d) == (4, 2, 4) and count == gaussian(field.q, 4, 2) and (spreads := parallelism(field)):
         return spreads
-    words = matrices.grassmannian(field, n, k)
-    if k == 1 or k >= n - 1:
+    if d > 2 * min(k, n - k):
         return [word[None] for word in words]
-    best, fewest = [words[:0]], max(gaussian(field.q, n - k + 1, 1), gaussian(field.q, k + 1, 1))
-    for turn in range(1 + 200_000 // len(words)):
+    hashes = np.concatenate([run for _, run in subspace_hashes(field, words, k - d // 2 + 1)])
+    best, fewest, keys = [words[:0]], np.unique(hashes, return_counts=True)[1].max(), hashes.tolist()
+    for turn in range(1 + 100_000 // hashes.size):
         if turn and (len(best) == fewest or not budget.remaining):
             break
-        best = max(best, _greedy_classes(field, words, random), key=lambda classes: sum(len(c) ** 2 for c in classes))
+        colours = _colours(keys, random)
+        classes = [words[colours == colour] for colour in np.unique(colours)]
+        best = max(best, classes, key=lambda each: sum(len(c) ** 2 for c in each))
     return sorted(best, key=len, reverse=True)
 
 
+def inner_cell(q: int, n: int, d: int, k: int) -> tuple[int, int, int, int]:
+    """The cell of the code that the coset construction takes its B from."""
+    return q, n - k, d - 2, d // 2
+
+
 def can_use_cosets(q: int, n: int, d: int, k: int) -> bool:
-    return (
-        d == 4 and 3 <= k <= n - 3 and gaussian(q, k, 2) + gaussian(q, n - k, 2) <= _MOST_FACTORS and can_pend(n, d, k)
+    if not (can_pend(n, d, k) and d // 2 < min(k, n - k)):
+        return False
+    hashes = gaussian(q, k, d // 2) * gaussian(q, k - d // 2, d // 2 - 1)
+    hashes += upper_bound(*inner_cell(q, n, d, k)) * gaussian(q, d // 2, 1)
+    return hashes + gaussian(q, k, d // 2) <= _MOST_HASHES
+
+
+def coset_construction(
+    builder: Builder, n: int, d: int, k: int, budget: Budget, random: np.random.Generator
+) -> SubspaceCode:
+    """The lifted MRD code, then words [[A, F], [0, B]] with A and B from matching classes, then blocks.
+
+    The A are at distance 2 and the B at distance d - 2, and within a class both are at distance d.
+    """
+    field, delta, graph, cell = builder.field, d // 2, _graph(builder, n, d, k), inner_cell(builder.field.q, n, d, k)
+    if d == 4:
+        inner = matrices.grassmannian(field, n - k, delta)
+    else:
+        stored = [c for c in budget.known if isinstance(c, SubspaceCode) and (c.q, c.n, c.d, c.k) == cell]
+        with budget.share(0.3).turn(20) as part:
+            inner = max([quick_multilevel(*cell, part, 0), *stored], key=lambda code: code.size).listing()[delta]
+    lefts, rights = (
+        _classes(field, words, d, budget, random) for words in (matrices.grassmannian(field, k, k - delta), inner)
     )
-
-
-def coset_construction(builder: Builder, n: int, k: int, budget: Budget, random: np.random.Generator) -> SubspaceCode:
-    """For d = 4: the lifted MRD code, then words [[A, F], [0, B]] with A and B from matching classes, then blocks."""
-    field, graph = builder.field, _graph(builder, n, 4, k)
-    filling = builder.code((n - k - 2,) * (k - 2), 2)
-    pairs = zip(_classes(field, k, k - 2, budget, random), _classes(field, n - k, 2, budget, random), strict=False)
-    parts: list[Part] = [lift(builder, "1" * k + "0" * (n - k), 4)]
-    parts += [
-        Product(field, listed_code(field, 4, left), listed_code(field, 4, right), filling) for left, right in pairs
-    ]
-    rest = graph.masks[np.bitwise_count(graph.masks >> np.uint64(n - k)).astype(int) <= k - 4]
-    parts += [lift(builder, word, 4) for word in to_strings(rest[first_fit(rest, 4, _MOST_BLOCKS // 10)], n)]
-    return SubspaceCode(field, n, 4, tuple(parts))
+    filling = builder.code((n - k - delta,) * (k - delta), delta)
+    parts: list[Part] = [lift(builder, "1" * k + "0" * (n - k), d)]
+    for left, right in zip(lefts, rights, strict=False):
+        parts.append(Product(field, listed_code(field, d, left), listed_code(field, d, right), filling))
+    rest = graph.masks[np.bitwise_count(graph.masks >> np.uint64(n - k)).astype(int) <= k - d]
+    parts += [lift(builder, word, d) for word in to_strings(rest[first_fit(rest, d, _MOST_BLOCKS // 10)], n)]
+    return SubspaceCode(field, n, d, tuple(parts))

@@ -98,7 +98,7 @@ def extend_lifted(leader: Leader, methods: tuple[str, ...], budget: Budget, rand
     k, builder = min(k, n - k), builder_for(q, budget)
     packing = "pack" in methods and can_pack(q, n, d, k)
     if "cosets" in methods and algebraic.can_use_cosets(q, n, d, k):
-        leader.offer("coset construction", algebraic.coset_construction(builder, n, k, budget.share(0.1), random))
+        leader.offer("coset construction", algebraic.coset_construction(builder, n, d, k, budget.share(0.1), random))
     if "pending" in methods and algebraic.can_pend(n, d, k) and not leader.done:
         with budget.share(0.2 if packing else 1).turn(300) as part:
             leader.offer("pending dots", algebraic.pending_dots(builder, n, d, k, part))

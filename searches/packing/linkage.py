@@ -43,8 +43,10 @@ def _unlinked(builder: Builder, m: int, d: int, k: int, budget: Budget, seed: in
     if m - k >= d // 2 and vertex_count(m, k) <= _MOST_VERTICES and not budget.expired:
         with budget.share(0.2).turn(20) as part:
             codes.append(quick_multilevel(q, m, d, k, part, seed))
-        if algebraic.can_use_cosets(q, m, d, k) and gaussian(q, m - k, 2) <= _MOST_VERTICES:
-            codes.append(algebraic.coset_construction(builder, m, k, budget.share(0.05), np.random.default_rng(seed)))
+        if algebraic.can_use_cosets(q, m, d, k) and gaussian(q, max(k, m - k), d // 2) <= 2 * _MOST_VERTICES:
+            codes.append(
+                algebraic.coset_construction(builder, m, d, k, budget.share(0.05), np.random.default_rng(seed))
+            )
     return codes
 
 

@@ -238,7 +238,11 @@ def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
 
     def candidate(packing: Packing) -> Candidate:
         code = SubspaceCode(field, wanted.n, wanted.d, tuple(packer.parts(packing.group.generators, packing.words)))
-        details = {"method": f"orbits of a group of order {packing.group.order}", "group_order": packing.group.order}
+        order = packing.group.order
+        details = {
+            "method": f"orbits of a group of order {order}" if order > 1 else "orbits, then single words",
+            "group_order": order,
+        }
         return Candidate(code, details, final=code.size == upper_bound(*wanted.cell))
 
     enough = min(upper_bound(*wanted.cell), wanted.target or 2**62)

@@ -76,6 +76,7 @@ SKELETON = Search(
     Skeleton,
     lazy("searches.skeleton.search", "find_skeleton"),
     needs=witnesses_for,
+    follows_store=True,
     describe=lazy("searches.skeleton.summary", "describe"),
     writers={
         "graph": lazy(

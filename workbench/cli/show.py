@@ -50,9 +50,9 @@ def _show_plan(campaign: Campaign, session: Session, as_json: bool) -> None:
         elif isinstance(stage.search, Survey):
             rows += [[stage.name, str(parameters), "", "to run"] for parameters in stage.parameters]
         for task in stage.tasks():
-            budget = [f"{task.seconds:g} s"] * (task.seconds is not None) + [f"{task.settings.steps} steps"] * (
-                task.settings.steps is not None
-            )
+            budget = [
+                f"{limit} {unit}" for limit, unit in ((task.seconds, "s"), (task.settings.steps, "steps")) if limit
+            ]
             rows.append([stage.name, str(task), ", ".join(budget), "done" if session.finished(task) else "to run"])
     header = ["table", "task", "budget", "state"]
     for row in rows if as_json else ():

@@ -95,7 +95,8 @@ class Search:
 
     `needs` names the stored results to put in `budget.known`: (q, n, d, k) for a cell's best code, (q, delta) for
     the rank-metric codes found by search. `describe` adds text under a single result. Each of `writers` becomes an
-    option that writes a file instead of searching. With `reuse` off, a stored result never stands in for a run.
+    option that writes a file instead of searching. With `follows_store`, a task that is not final runs again
+    when another search has improved what it needs.
     """
 
     name: str
@@ -105,7 +106,7 @@ class Search:
     needs: Callable[[Any], Iterable[tuple[int | None, ...]]] | None = None
     describe: Callable[[Result], str] | None = None
     writers: Mapping[str, Callable[[Any, Path], None]] = field(default_factory=dict)
-    reuse: bool = True
+    follows_store: bool = False
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from workbench.runs.cluster import ClusterWorkers
 from workbench.runs.local import LocalWorkers
 from workbench.runs.result import Result, make_result
 from workbench.runs.search import Candidate
-from workbench.runs.store import Store, merit, sealed, spent
+from workbench.runs.store import Store, merit, sealed
 from workbench.runs.task import Job, Reply, Task, certify
 from workbench.tables.cited import read_table
 from workbench.text import write_atomically
@@ -69,16 +69,29 @@ class Session:
     def _stored(self, task: Task) -> tuple[Json, Verification] | None:
         return None if self.store is None else self.store.best(self.store.of_task(task.key))
 
+    def _inputs(self, task: Task) -> str:
+        search = task.search
+        if self.store is None or search.needs is None or not search.follows_store or task.settings.fresh:
+            return ""
+        return self.store.fingerprint(search.needs(task.parameters), search.name)
+
+    def _was_tried(self, task: Task, inputs: str) -> bool:
+        """Whether the task has run to the end of as large a budget, on these inputs."""
+        seconds, steps = (math.inf if limit is None else limit for limit in (task.seconds, task.settings.steps))
+        entries = [] if self.store is None else self.store.of_task(task.key)
+        return any(e.inputs == inputs and e.rank[1][0] >= seconds and e.rank[1][1] >= steps for e in entries)
+
     def finished(self, task: Task) -> Result | None:
         """The stored result, if running the task again could add nothing."""
-        stored = self._stored(task) if task.search.reuse and not task.settings.fresh else None
-        if stored and self.store is not None:
-            asked = (math.inf if limit is None else limit for limit in (task.seconds, task.settings.steps))
-            seconds, steps = asked
-            budgets = [entry.rank[1] for entry in self.store.of_task(task.key)]
-            if stored[0]["run"]["final"] or any(had[0] >= seconds and had[1] >= steps for had in budgets):
-                return make_result(*stored, True, self.table)
+        stored = None if task.settings.fresh else self._stored(task)
+        if stored and (stored[0]["run"]["final"] or self._was_tried(task, self._inputs(task))):
+            return make_result(*stored, True, self.table)
         return None
+
+    def best_of(self, subject: tuple[Any, ...]) -> Result | None:
+        """The best stored result for a cell or a diagram, whichever task found it."""
+        stored = None if self.store is None else self.store.best(self.store.of_subject(subject))
+        return stored and make_result(*stored, True, self.table)
 
     def known(self, task: Task, cache: dict[Any, list[Json]]) -> tuple[Json, ...]:
         """The stored certificates that the task's search asks for."""
@@ -101,6 +114,7 @@ class Session:
         if not waiting:
             return
         cache: dict[Any, list[Json]] = {}
+        inputs = {task.key: self._inputs(task) for task in waiting}
         threads = 1 if self._scheduler else max(1, self.jobs // len(waiting))
         jobs = [Job(task, threads, self.known(task, cache), self._state(task)) for task in waiting]
         if self._workers is None:
@@ -109,7 +123,7 @@ class Session:
                 ClusterWorkers(self._scheduler, self.store) if self._scheduler else LocalWorkers(self.jobs, folder)
             )
         for job, reply in self._workers.run(jobs):
-            yield self._count(self._keep(job.task, reply))
+            yield self._count(self._keep(job.task, reply, inputs[job.task.key]))
 
     def accept(self, task: Task, candidate: Candidate) -> Outcome:
         """Verify and store a candidate that was made without a worker."""
@@ -123,7 +137,7 @@ class Session:
         self._progress(self._done, self._total)
         return outcome
 
-    def _keep(self, task: Task, reply: Reply) -> Outcome:
+    def _keep(self, task: Task, reply: Reply, inputs: str = "") -> Outcome:
         if reply.certificate is None or reply.verification is None:
             return Outcome(task, None, reply.error, reply.status)
         data = reply.certificate
@@ -131,18 +145,16 @@ class Session:
         if self.store is None:
             return Outcome(task, result)
         self.store.notice(reply.saved)
-        stored = self._stored(task)
-        if (
-            stored
-            and merit(stored[0]) >= merit(data)
-            and (spent(stored[0]) >= (0, 0) or merit(stored[0]) > merit(data))
-        ):
-            # The stored code stays. Only the record of how long the task has been tried can grow.
-            if not task.settings.fresh and merit(stored[0]) > merit(data):
-                result = make_result(*stored, True, self.table)
-            if spent(stored[0]) >= spent(data) and spent(stored[0])[1] >= spent(data)[1]:
+        stored, finished = self._stored(task), {**data["run"]["finished"], "inputs": inputs}
+        if stored and merit(stored[0]) > merit(data) and not task.settings.fresh:
+            result = make_result(*stored, True, self.table)
+        if stored and merit(stored[0]) >= merit(data):
+            if stored[0]["run"]["final"] or self._was_tried(task, inputs):
                 return Outcome(task, result)
-            data = sealed({**stored[0], "run": {**stored[0]["run"], "finished": data["run"]["finished"]}})
+            # The stored code stays, unless it was only saved on the way. The record of what was tried grows.
+            data = stored[0] if stored[0]["run"]["finished"] or merit(stored[0]) > merit(data) else data
+        if data["run"]["finished"] != finished:
+            data = sealed({**data, "run": {**data["run"], "finished": finished}})
         try:
             self.store.put(data)
         except OSError as error:

@@ -7,6 +7,7 @@ copying. A file is deleted only after a better one for the same task is safely w
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import json
 import math
 import os
@@ -70,12 +71,21 @@ class Entry:
     rank: tuple[Any, ...]
     found: bool
     search: str
+    inputs: str
 
     @staticmethod
     def of(path: Path, data: Json) -> Entry:
         rank = merit(data), spent(data), str(data["digest"])
         run, found = data["run"], str(data.get("origin")).startswith(FOUND)
-        entry = Entry(path, str(run["task"]), subject(data), rank, found, str(run["search"]))
+        entry = Entry(
+            path,
+            str(run["task"]),
+            subject(data),
+            rank,
+            found,
+            str(run["search"]),
+            str(dict(run["finished"] or {}).get("inputs", "")),
+        )
         if not all(isinstance(value, int | tuple | None) for value in entry.subject):
             raise TypeError("its parameters are not numbers")
         return entry
@@ -152,13 +162,21 @@ class Store:
     def subjects(self) -> list[tuple[Any, ...]]:
         return [subject for subject, entries in self._by_subject.items() if entries]
 
+    def _groups(self, need: tuple[Any, ...]) -> list[list[Entry]]:
+        if len(need) == 4:
+            return [self.of_subject(need)]
+        diagrams = sorted(s for s in self._by_subject if len(s) == 3 and s[:2] == need)
+        return [[entry for entry in self.of_subject(s) if entry.found] for s in diagrams]
+
     def known(self, need: tuple[Any, ...]) -> list[Json]:
         """The best code of a cell (q, n, d, k), or the best searched code on each diagram for (q, delta)."""
-        groups = [self.of_subject(need)]
-        if len(need) == 2:
-            diagrams = sorted(s for s in self._by_subject if len(s) == 3 and s[:2] == need)
-            groups = [[entry for entry in self.of_subject(s) if entry.found] for s in diagrams]
-        return [best[0] for best in map(self.best, groups) if best]
+        return [best[0] for best in map(self.best, self._groups(need)) if best]
+
+    def fingerprint(self, needs: Iterable[tuple[Any, ...]], search: str) -> str:
+        """Changes when another search stores something better for one of `needs`. Empty if none has stored any."""
+        groups = ([e for e in group if e.search != search] for need in needs for group in self._groups(need))
+        amounts = [f"{group[0].subject}{max(e.rank[0][0] for e in group):x}" for group in groups if group]
+        return hashlib.sha256("".join(amounts).encode()).hexdigest()[:16] if amounts else ""
 
     def put(self, data: Json) -> Path:
         """Store a verified, sealed certificate, then drop the files of the same task that it outranks."""

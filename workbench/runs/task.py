@@ -133,7 +133,7 @@ def certify(
         "mixed": wanted.mixed if isinstance(wanted, Cell) else data.get("k") is None,
         "bound": None if candidate.bound is None else decimal(candidate.bound),
         "final": bool(candidate.final) and finished,
-        "finished": {"seconds": task.seconds, "steps": task.settings.steps} if finished else None,
+        "finished": {"seconds": task.seconds, "steps": task.settings.steps, "inputs": ""} if finished else None,
         "details": dict(candidate.details),
     }
     data = json.loads(json.dumps(data))
