@@ -77,6 +77,7 @@ def test_verdicts_never_claim_a_record():
         ('source\tq\tn\td\tk\tlower\nM\u00fcller\t2\t9\t4\t4.0\t"40,000"\n', "utf-16"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_your_own_table(text, encoding, tmp_path):
     (tmp_path / "t.csv").write_bytes(text.encode(encoding))
     known = workbench.bounds(q=2, n=9, d=4, k=4, table=tmp_path / "t.csv")
@@ -89,6 +90,7 @@ def test_your_own_table(text, encoding, tmp_path):
         ("2,9,4,4,1.2E+15,", "rounded"),
         ("2,9,4,4,37.265,", "whole number"),
         ("6,9,4,4,5,", "prime power"),
+        ("#VALUE!,9,4,4,5,", "whole number"),
         ("2,9,4,4,9,8", "above"),
         ("2,9,4,4,37,265,52", "more cells"),
     ],

@@ -6,6 +6,7 @@ import codecs
 import contextlib
 import os
 import uuid
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -41,6 +42,8 @@ def read_text(path: str | Path) -> str:
     except UnicodeDecodeError:
         # Numbers are the same in every code page; only titles, comments and source names could be misspelt.
         text = data.decode("cp1252", "replace") if encoding == "utf-8" else "\0"
+        if "\0" not in text:
+            warnings.warn(f"{path} is not UTF-8, so its letters were read as Windows-1252", stacklevel=1)
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

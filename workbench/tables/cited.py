@@ -104,7 +104,8 @@ def _read_rows(path: Path, header: list[str], lines: list[tuple[int, list[str]]]
         raise InputError(f"{path} has two columns named {twice[0]}")
     table: Table = {}
     for number, cells in lines:
-        if not any(cells) or cells[0].startswith("#") or [cell.lower() for cell in cells] == header:
+        # A row that starts with # is a comment, unless that is a spreadsheet's error such as #VALUE!.
+        if not any(cells) or re.match(r"#(?![A-Z/0]+[!?]|N/A)", cells[0]) or [cell.lower() for cell in cells] == header:
             continue
         try:
             if any(cells[len(header) :]):
@@ -112,6 +113,8 @@ def _read_rows(path: Path, header: list[str], lines: list[tuple[int, list[str]]]
             _add_row(table, dict(zip(header, cells + [""] * len(header), strict=False)), path.name)
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
+    if not table:
+        raise InputError(f"{path} has a header and no values")
     return table
 
 
