@@ -13,7 +13,7 @@ HEADER = ["claim", "q", "n", "claimed skeleton", "best rival found", "proved bou
 def hamming_claim(q: int, n: int, seconds: float) -> list[object]:
     checks = ["".join(str(j >> bit & 1) for j in range(n)) for bit in range(n.bit_length() - 1)] + ["1" * n]
     hamming = workbench.skeleton(q=q, n=n, d=4, k=4, strategy="hamming", parity_check=checks).size
-    best = workbench.skeleton(q=q, n=n, d=4, k=4, time_limit=seconds)
+    best = workbench.skeleton(q=q, n=n, d=4, k=4, time_limit=seconds, jobs=1)
     outcome = "true" if hamming == best.bound else "false" if best.size > hamming else "open"
     return ["extended Hamming is best", q, n, hamming, best.size, best.bound, outcome]
 
@@ -33,7 +33,7 @@ def lexicode_claim(q: int) -> list[object]:
 
 
 if __name__ == "__main__":
-    rows = [hamming_claim(q, n, 30) for q in (2, 3) for n in (8, 16)] + [hamming_claim(2, 32, 120)]
+    rows = [hamming_claim(q, n, 30) for q in (2, 3) for n in (8, 16)] + [hamming_claim(2, 32, 60)]
     rows += [lexicode_claim(q) for q in (2, 3)]
     print("# The paper's claims about skeletons\n\nMade by `python results/claims.py`. Here d = 4 and k = 4.\n")
     print(Sheet(HEADER, [list(map(str, row)) for row in rows]).markdown(), end="")

@@ -177,10 +177,8 @@ class _Probe:
         engine = self.engine if settled or self.refutation else self.wanted.engine
         notes = [] if settled and not self.refutation else list(dict.fromkeys(self.notes))
         if self.alone and not self.code.origin.startswith(FOUND) and self.code.dimension and not self.refutation:
-            engine, notes = (
-                "construct",
-                [*notes, f"the {self.wanted.engine} engine found nothing; the basis is a constructed one"],
-            )
+            engine = "construct"
+            notes.append(f"the {self.wanted.engine} engine found nothing; the basis is a constructed one")
         return Candidate(self.code, {"engine": engine, "notes": notes}, final=settled, refutation=self.refutation)
 
 

@@ -141,6 +141,12 @@ class SkeletonGraph(Problem):
         found = self._by_mask[np.searchsorted(self.masks, masks, sorter=self._by_mask) % len(self.masks)]
         return found[self.masks[found] == masks]
 
+    def weigh_masks(self, masks: Array) -> int:
+        return self.weigh(self.vertices(masks))
+
+    def heaviest(self, masks: Array, count: int) -> Array:
+        return self.masks[np.sort(self.vertices(masks))[:count]]
+
     def compatible_pairs(self) -> Iterator[tuple[int, int]]:
         for v in range(len(self.masks)):
             later = np.arange(v + 1, len(self.masks))

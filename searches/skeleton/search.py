@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from searches.ferrers.witnesses import builder_for
 from searches.skeleton import Skeleton, classical, engines, summary
 from searches.skeleton.anneal import complete
+from searches.skeleton.constructed import best_constructed
 from searches.skeleton.graph import (
     MAX_VERTICES,
     SkeletonGraph,
@@ -30,7 +30,6 @@ from workbench.codes.multilevel import multilevel_code, rank_distance
 from workbench.errors import InputError
 from workbench.parameters import decimal
 from workbench.rank.construct import Builder
-from workbench.rank.diagram import rows_of_vector
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
 from workbench.tables.computed import upper_bound
@@ -98,42 +97,6 @@ def _simple_skeletons(
     return found
 
 
-def _dimensions(builder: Builder, graph: SkeletonGraph, masks: Array) -> list[int]:
-    return [builder.plan(rows_of_vector(v), rank_distance(graph.d)).dimension for v in to_strings(masks, graph.n)]
-
-
-def _best_constructed(
-    builder: Builder, graph: SkeletonGraph, starts: list[Array], most: int, budget: Budget, random: np.random.Generator
-) -> Array:
-    """Where a diagram's known code falls short of its bound, lower its weight and search again."""
-    exponents = graph.exponents.copy()
-
-    def size(masks: Array) -> int:
-        vertices = np.sort(graph.vertices(masks))[:most]
-        exponents[vertices] = _dimensions(builder, graph, graph.masks[vertices])
-        return sum(graph.powers[exponents[vertices]])
-
-    best, looked = starts[0], 0
-    if size(best) == graph.weigh(np.sort(graph.vertices(best))[:most]):
-        return best
-    while not budget.expired:
-        best = max([best, *starts], key=size)
-        with budget.share(0.15).turn(20) as part:
-            while looked < len(exponents) and part.step():
-                size(graph.masks[looked : looked + 20])
-                looked += 20
-        lowered = SkeletonGraph(graph.q, graph.n, graph.d, graph.masks, exponents)
-        optimiser = Optimiser(lowered, np.sort(lowered.vertices(best)), random)
-        part = budget.share(0.3)
-        with part.turn(200) as turn:
-            optimiser.run(turn)
-        budget.refund(part)
-        starts = [lowered.masks[optimiser.best]]
-        if size(starts[0]) == optimiser.exact.bound:
-            break
-    return max([best, *starts[:1]], key=size)
-
-
 def _whole_grassmannians(cell: Skeleton, builder: Builder) -> Candidate:
     """For d <= 2 the skeleton is every vector of the allowed weights."""
     q, n = cell.q, cell.n
@@ -159,8 +122,7 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
         raise InputError(f"a given skeleton may have at most {4 * _MOST_ENTRIES // _entries_a_word(cell):,} words here")
     graph = SkeletonGraph(cell.q, cell.n, cell.d, _vectors(cell, most))
     skeletons = _simple_skeletons(cell, graph, budget, random)
-    weight: Callable[[Array], int] = lambda masks: graph.weigh(graph.vertices(masks))  # noqa: E731
-    first = max(skeletons.values(), key=weight)
+    first = max(skeletons.values(), key=graph.weigh_masks)
     optimiser = Optimiser(graph, np.sort(graph.vertices(first)), random)
     reserve = min(most, len(first)) * _seconds_a_word(cell)
     searching = cell.strategy in ("best", "clique") and not cell.skeleton
@@ -169,8 +131,8 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
         bound = None if cell.k is None else upper_bound(*cell.cell)
         if count <= MAX_VERTICES:
             bound = min(optimiser.exact.bound, bound or optimiser.exact.bound)
-        kept = masks if len(masks) <= most else graph.masks[np.sort(graph.vertices(masks))[:most]]
-        words = to_strings(kept if cell.skeleton else np.sort(kept)[::-1], cell.n)
+        kept = graph.heaviest(masks, most)
+        words = list(cell.skeleton) or to_strings(np.sort(kept)[::-1], cell.n)
         code = multilevel_code(builder, cell.n, cell.d, words)
         winner = next(
             (name for name, other in skeletons.items() if set(other.tolist()) == set(masks.tolist())), "clique"
@@ -180,10 +142,8 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
             "winner": winner,
             "skeleton": words,
             "truncated": len(kept) < len(masks) or (count > MAX_VERTICES and not cell.skeleton),
-            "size_at_bound": decimal(weight(at_bound)),
-            "short": summary.short_diagrams(
-                builder, cell.d, to_strings(graph.masks[np.sort(graph.vertices(at_bound))[:most]], cell.n)
-            ),
+            "size_at_bound": decimal(graph.weigh_masks(at_bound)),
+            "short": summary.short_diagrams(builder, cell.d, to_strings(graph.heaviest(at_bound, most), cell.n)),
             **summary.polynomial(code),
         }
         settled = final and not details["truncated"] and not details["short"]
@@ -203,20 +163,16 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
         optimiser.local.offer(complete(graph, found))
     exactly_known = rank_distance(cell.d) <= 2  # Then every diagram meets its bound (Theorem 2).
     phase = budget.share(1 if exactly_known else 0.6, reserve)
-    optimiser.run(
-        phase,
-        lambda best: (
+
+    def save(best: Array) -> None:
+        if phase.remaining > 10 * reserve:  # Otherwise building the code would eat the time that is left.
             budget.save(candidate(graph.masks[best], graph.masks[best], False))
-            if phase.remaining > 10 * reserve
-            else None
-        ),
-    )
+
+    optimiser.run(phase, save)
     budget.refund(phase)
     best = at_bound = graph.masks[optimiser.best]
     if not exactly_known:
-        best = _best_constructed(
-            builder, graph, [at_bound, *skeletons.values()], most, budget.share(1, reserve), random
-        )
+        best = best_constructed(builder, graph, [at_bound, *skeletons.values()], most, budget.share(1, reserve), random)
     return candidate(best, at_bound, False)
 
 
