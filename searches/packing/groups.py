@@ -87,11 +87,13 @@ class Groups:
         cycle, frobenius = matrices.zeros(2, n, n)
         for start, end in itertools.pairwise(cuts):
             block, conjugation = singer_cycle(field, end - start)
+            moving = end - start == n or random.random() < 0.7  # Good groups often leave a block alone.
             cycle[start:end, start:end] = matrices.power(
-                field, block, int(random.integers(1, field.q ** (end - start)))
+                field, block, moving * int(random.integers(1, field.q ** (end - start)))
             )
             frobenius[start:end, start:end] = conjugation
-        return generate(field, n, [self._some_power(cycle), self._some_power(frobenius)][: 1 + int(random.integers(2))])
+        cycle = cycle if random.random() < 0.3 else self._some_power(cycle)
+        return generate(field, n, [cycle, self._some_power(frobenius)][: 1 + int(random.integers(2))])
 
     def larger(self, group: Group) -> Group | None:
         """The group with an element of its normaliser added: a solution X of g X = X g', for images g' in the group."""

@@ -162,15 +162,19 @@ def find_skeleton(cell: Skeleton, budget: Budget, seed: int) -> Candidate:
         )
         optimiser.local.offer(complete(graph, found))
     exactly_known = rank_distance(cell.d) <= 2  # Then every diagram meets its bound (Theorem 2).
-    phase = budget.share(1 if exactly_known else 0.6, reserve)
 
     def save(best: Array) -> None:
-        if phase.remaining > 10 * reserve:  # Otherwise building the code would eat the time that is left.
+        if budget.remaining > 10 * reserve:  # Otherwise building the code would eat the time that is left.
             budget.save(candidate(graph.masks[best], graph.masks[best], False))
 
-    optimiser.run(phase, save)
-    budget.refund(phase)
-    best = at_bound = graph.masks[optimiser.best]
+    # Time is kept back for diagrams that fall short, and most of it is released if none does.
+    for fraction in (1,) if exactly_known else (0.6, 0.85):
+        phase = budget.share(fraction, reserve)
+        optimiser.run(phase, save)
+        budget.refund(phase)
+        best = at_bound = graph.masks[optimiser.best]
+        if summary.short_diagrams(builder, cell.d, to_strings(graph.heaviest(at_bound, most), cell.n)):
+            break
     if not exactly_known:
         best = best_constructed(builder, graph, [at_bound, *skeletons.values()], most, budget.share(1, reserve), random)
     return candidate(best, at_bound, False)
