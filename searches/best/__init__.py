@@ -21,7 +21,7 @@ def related_cells(cell: Best) -> list[tuple[int | None, ...]]:
     q, n, d, k = cell.cell
     if k is not None:
         return [cell.cell, (q, n, d, n - k), *inner_cells(cell), *shorter_cells(cell)]
-    return [cell.cell, *((q, n + d % 2, d + d % 2, j) for j in range(n + 1)), *shorter_cells(cell)]
+    return [cell.cell, *((q, m, d + d % 2, m // 2) for m in (n, n + d % 2)), *shorter_cells(cell)]
 
 
 BEST = Search(

@@ -15,17 +15,21 @@ from searches.packing.around import Surroundings, with_ends
 from searches.packing.extend import Leader, extend_lifted
 from searches.packing.linkage import link
 from searches.packing.orbits import pack_orbits
-from searches.packing.space import can_pack
+from searches.packing.space import can_pack, dimensions_of
 from searches.puncture import Puncture
 from searches.puncture.search import puncture_code
 from searches.skeleton.search import quick_multilevel
+from workbench.algebra.counting import gaussian
+from workbench.codes.block import Block
 from workbench.codes.code import SubspaceCode
-from workbench.errors import InputError, LimitError
+from workbench.errors import LimitError
 from workbench.parameters import MAX_N, decimal
 from workbench.reporting.sheet import Sheet
 from workbench.runs.budget import Budget
 from workbench.runs.result import CodeResult
 from workbench.runs.search import Candidate
+
+_LISTED_A_SECOND = 100_000
 
 
 def _code(candidate: Candidate) -> SubspaceCode:
@@ -44,13 +48,19 @@ class _Portfolio:
         yield part
         self.budget.refund(part)
 
+    def _can_pack(self, k: int | None) -> bool:
+        """Whether there is room, and time, to list the subspaces."""
+        q, n, d, _ = self.cell.cell
+        count = sum(gaussian(q, n, j) for j in dimensions_of(n, k))
+        return can_pack(q, n, d, k) and count < _LISTED_A_SECOND * self.budget.remaining
+
     def _take(self, candidate: Candidate) -> None:
         self.leader.offer(candidate.details["method"], _code(candidate))
 
     def _orbits(self, fraction: float) -> None:
         q, n, d, k = self.cell.cell
         k = None if k is None else min(k, n - k)
-        if can_pack(q, n, d, k) and not self.leader.done:
+        if self._can_pack(k) and not self.leader.done:
             with self._share(fraction, self._take) as part:
                 self._take(
                     pack_orbits(
@@ -61,7 +71,7 @@ class _Portfolio:
     def _constant(self) -> None:
         q, n, d, k = self.cell.cell
         assert k is not None
-        small = can_pack(q, n, d, min(k, n - k))
+        small = self._can_pack(min(k, n - k))
         if not self.leader.done:
             with self._share(0.1 if small else 0.4) as part:
                 self.leader.offer("linkage", _code(link(Linkage(q=q, n=n, d=d, k=k), part, self.seed)))
@@ -83,35 +93,33 @@ class _Portfolio:
             with self._share(0.05 if behind else 0.5) as part:
                 extend_lifted(self.leader, ("pack",), part, self.random)
 
+    def _constant_best(self, n: int, fraction: float) -> SubspaceCode:
+        """The best code found in the middle dimension, with the even distance d or d + 1."""
+        with self._share(fraction) as part:
+            return _code(best(Best(q=self.cell.q, n=n, d=self.cell.d + self.cell.d % 2, k=n // 2), part, self.seed))
+
+    def _puncture(self, parent: SubspaceCode, tune: bool) -> None:
+        wanted = Puncture(
+            q=parent.q, n=parent.n, d=parent.d, k=parent.k, tune=tune, ends=True, augment=self._can_pack(None)
+        )
+        with self._share(0.1) as part, contextlib.suppress(LimitError):  # It may be too large to puncture.
+            self._take(puncture_code(wanted, parent, part, self.seed))
+
     def _mixed(self) -> None:
-        """For odd d, puncture constant-dimension codes one longer; for even d, add other dimensions to one."""
+        """Add other dimensions to a constant-dimension code; for odd d, also puncture codes one longer."""
         q, n, d, _ = self.cell.cell
-        if n + d % 2 > MAX_N or self.leader.done:
+        if self.leader.done:
             return
-        above = Best(q=q, n=n + d % 2, d=d + d % 2, k=(n + d % 2) // 2)
-        with self._share(0.25) as part:
-            parents = [(_code(best(above, part, self.seed)), False)]
-        if d % 2:
+        code = dataclasses.replace(self._constant_best(n, 0.1 if d % 2 else 0.25), d=d)
+        with self._share(0.15) as part:
+            small = Surroundings.covers(code, None) and self._can_pack(None)
+            code = Surroundings(code.field, n, None).augment(code, part, self.random)[0] if small else with_ends(code)
+            self.leader.offer("a constant-dimension code, augmented", code)
+        if d % 2 and n < MAX_N and not self.leader.done:
+            self._puncture(self._constant_best(n + 1, 0.15), tune=False)
             with self._share(0.03) as part:
-                parents.append((quick_multilevel(*above.cell, part, self.seed), True))
-        for parent, tune in parents:
-            with self._share(0.15) as part, contextlib.suppress(LimitError, InputError):  # Too large to puncture.
-                if d % 2:
-                    self._take(
-                        puncture_code(
-                            Puncture(q=q, n=above.n, d=above.d, k=above.k, tune=tune, augment=True),
-                            parent,
-                            part,
-                            self.seed,
-                        )
-                    )
-                else:
-                    larger = (
-                        Surroundings(parent.field, n, None).augment(parent, part, self.random)[0]
-                        if Surroundings.covers(parent, None)
-                        else with_ends(parent)
-                    )
-                    self.leader.offer("a constant-dimension code, augmented", larger)
+                parent = quick_multilevel(q, n + 1, d + 1, (n + 1) // 2, part, self.seed)
+            self._puncture(parent, tune=all(isinstance(block, Block) for block in parent.parts))
         self._orbits(0.6)
 
     def run(self) -> Candidate:
@@ -133,7 +141,7 @@ class _Portfolio:
             self.budget.known = (*self.budget.known, leader.code)
             self.seed += 1
             self._orbits(0.9)
-        if not leader.done and Surroundings.covers(leader.code, cell.k):
+        if not leader.done and Surroundings.covers(leader.code, cell.k) and self._can_pack(cell.k):
             method = f"{leader.best and leader.best.details['method']}, then exchange"
             Surroundings(leader.code.field, cell.n, cell.k).exchange(
                 leader.code, self.budget, self.random, lambda code: leader.offer(method, code), leader.enough

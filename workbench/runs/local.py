@@ -10,6 +10,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
@@ -63,6 +64,8 @@ class LocalWorkers:
         if len(jobs) == 1 and not self._idle:
             yield jobs[0], run_here(jobs[0], self.folder)
             return
+        # joblib replaces a worker that has grown, between two jobs, and warns about it. Nothing is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         waiting = deque(jobs)
         while waiting or self._busy:
             while waiting and len(self._busy) < self.count:
