@@ -1,8 +1,5 @@
 import json
-import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -141,41 +138,3 @@ def test_folders_merge_by_copying(cli):
     cli("skeleton -q 2 -n 7 -d 4 -k 3 --results b")
     shutil.copytree("b", "a", dirs_exist_ok=True)
     assert [line["stored"] for line in cli("skeleton -q 2 -n 6,7 -d 4 -k 3 --results a --json").lines] == [True, True]
-
-
-def test_the_shipped_results_open_whole(tmp_path, recwarn):
-    from workbench.runs.store import Store
-
-    for folder in ("best", "refutations"):
-        store = Store(ROOT / "results" / folder)
-        assert len(store) == len(stored(ROOT / "results" / folder)) > 0
-        assert all(store.load(entry) for subject in store.subjects() for entry in store.of_subject(subject))
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
-
-
-def test_the_docs_own_search_runs(tmp_path):
-    module, script = blocks("own-search.md", "python")
-    (tmp_path / "my_search.py").write_text(module)
-    ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
-    assert (ran.returncode, len(stored(tmp_path))) == (0, 6), ran.stderr
-
-
-def test_the_python_reference_runs():
-    import doctest
-
-    failed, tried = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False)
-    assert (failed, tried > 5) == (0, True)
-
-
-def test_the_tutorial_runs(cli):
-    lines = [line for block in blocks("tutorial.md", "sh") for line in block.splitlines()]
-    for line in lines:
-        command, _, target = line.removeprefix("workbench ").partition(" > ")
-        ran = cli(command)
-        assert ran.status == 0, (line, ran.err)
-        if target:
-            Path(target).write_text(ran.out)
-    assert Path("report.html").exists()

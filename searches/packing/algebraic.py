@@ -23,7 +23,7 @@ from workbench.algebra.extension import extension
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
 from workbench.codes.block import Block
-from workbench.codes.code import Part, SubspaceCode, listed_code
+from workbench.codes.code import Listed, Part, SubspaceCode, listed_code
 from workbench.codes.multilevel import lift
 from workbench.codes.product import Product
 from workbench.rank.construct import Builder
@@ -35,6 +35,7 @@ from workbench.verifier.words import subspace_hashes
 _MOST_CHOICES = 2500
 _MOST_VALUES = 8
 _MOST_HASHES = 3_000_000
+_MOST_LISTED = 2000
 _MOST_BLOCKS = 3000
 
 
@@ -127,11 +128,11 @@ def parallelism(field: Field) -> list[Array]:
     return spreads
 
 
-def _colours(keys: list[list[int]], random: np.random.Generator) -> Array:
-    """First-fit colours, in a random order, such that no two words of a colour share a key."""
+def _colours(keys: list[list[int]], order: Array) -> Array:
+    """First-fit colours, in the given order, such that no two words of a colour share a key."""
     used: dict[int, int] = {}
     colours = np.zeros(len(keys), np.int64)
-    for i in random.permutation(len(keys)).tolist():
+    for i in order.tolist():
         taken = 0
         for key in keys[i]:
             taken |= used.get(key, 0)
@@ -141,8 +142,10 @@ def _colours(keys: list[list[int]], random: np.random.Generator) -> Array:
     return colours
 
 
-def _classes(field: Field, words: Array, d: int, budget: Budget, random: np.random.Generator) -> list[Array]:
-    """The words, in codes of distance d, the largest first."""
+def _classes(
+    field: Field, words: Array, d: int, wanted: int, budget: Budget, random: np.random.Generator
+) -> list[Array]:
+    """The words, in codes of distance d, the largest first; as many as can be in the first `wanted`."""
     count, k, n = words.shape
     if (n, k, d) == (4, 2, 4) and count == gaussian(field.q, 4, 2) and (spreads := parallelism(field)):
         return spreads
@@ -150,13 +153,42 @@ def _classes(field: Field, words: Array, d: int, budget: Budget, random: np.rand
         return [word[None] for word in words]
     hashes = np.concatenate([run for _, run in subspace_hashes(field, words, k - d // 2 + 1)])
     best, fewest, keys = [words[:0]], np.unique(hashes, return_counts=True)[1].max(), hashes.tolist()
-    for turn in range(1 + 100_000 // hashes.size):
-        if turn and (len(best) == fewest or not budget.remaining):
+    colours = np.arange(count)
+    for turn in range(1 + 300_000 // hashes.size):
+        if turn and (len(best) <= max(fewest, wanted) or not budget.remaining):
             break
-        colours = _colours(keys, random)
+        # Colouring again class by class never needs more colours (Culberson); a few strays keep it moving.
+        places = (
+            random.random(count + 1)[colours] if turn % 2 else -np.bincount(colours)[colours] - colours / (count + 1)
+        )
+        colours = _colours(
+            keys,
+            np.argsort(np.where(random.random(count) < 2 / count, -count, places) if turn else random.random(count)),
+        )
         classes = [words[colours == colour] for colour in np.unique(colours)]
-        best = max(best, classes, key=lambda each: sum(len(c) ** 2 for c in each))
+        best = max(
+            best, classes, key=lambda each: (sum(sorted(map(len, each))[::-1][:wanted]), sum(len(c) ** 2 for c in each))
+        )
     return sorted(best, key=len, reverse=True)
+
+
+def _with_strays(
+    products: list[Product], strays: list[Array], d: int, budget: Budget, random: np.random.Generator
+) -> list[Part]:
+    """The products, and for each B whose class has no partner a word with any A and F, if one fits."""
+    first, count = products[0], sum(part.size for part in products)
+    if not strays or count > _MOST_LISTED:
+        return list(products)
+    field, (a, _), t = first.field, first.shape, first.left.n
+    words, lefts = np.concatenate([b for part in products for b in part.batches()]), matrices.grassmannian(field, t, a)
+    for right in np.concatenate(strays)[: _MOST_LISTED * 10 // count]:
+        for _ in range(200 if budget.remaining else 0):
+            word = first.fibre(lefts[random.integers(len(lefts))], right).offset
+            word[:a, t:] = field.random(random, a, first.right.n)
+            if matrices.distances(field, word, words).min() >= d:
+                words = np.concatenate([words, matrices.echelon(field, word)[None]])
+                break
+    return [Listed(field, words)] if len(words) > count else list(products)
 
 
 def inner_cell(q: int, n: int, d: int, k: int) -> tuple[int, int, int, int]:
@@ -186,13 +218,13 @@ def coset_construction(
         stored = [c for c in budget.known if isinstance(c, SubspaceCode) and (c.q, c.n, c.d, c.k) == cell]
         with budget.share(0.3).turn(20) as part:
             inner = max([quick_multilevel(*cell, part, 0), *stored], key=lambda code: code.size).listing()[delta]
-    lefts, rights = (
-        _classes(field, words, d, budget, random) for words in (matrices.grassmannian(field, k, k - delta), inner)
-    )
+    lefts = _classes(field, matrices.grassmannian(field, k, k - delta), d, 1, budget, random)
+    rights = _classes(field, inner, d, len(lefts), budget, random)
     filling = builder.code((n - k - delta,) * (k - delta), delta)
     parts: list[Part] = [lift(builder, "1" * k + "0" * (n - k), d)]
-    for left, right in zip(lefts, rights, strict=False):
-        parts.append(Product(field, listed_code(field, d, left), listed_code(field, d, right), filling))
+    matched = zip(lefts, rights, strict=False)
+    products = [Product(field, listed_code(field, d, a), listed_code(field, d, b), filling) for a, b in matched]
+    parts += _with_strays(products, rights[len(lefts) :], d, budget, random)
     rest = graph.masks[np.bitwise_count(graph.masks >> np.uint64(n - k)).astype(int) <= k - d]
     parts += [lift(builder, word, d) for word in to_strings(rest[first_fit(rest, d, _MOST_BLOCKS // 10)], n)]
     return SubspaceCode(field, n, d, tuple(parts))

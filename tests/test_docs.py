@@ -1,0 +1,66 @@
+"""The docs' examples run, and the results that they quote are those of the certificates."""
+
+import doctest
+import itertools
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import naive
+from conftest import ROOT
+
+import workbench
+from workbench.runs.store import Store
+from workbench.tables.cited import shipped_rows
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_docs_own_search_runs(tmp_path):
+    module, script = blocks("own-search.md", "python")
+    (tmp_path / "my_search.py").write_text(module)
+    ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert (ran.returncode, len(list(tmp_path.rglob("*.json")))) == (0, 6), ran.stderr
+
+
+def test_the_python_reference_runs():
+    failed, tried = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False)
+    assert (failed, tried > 5) == (0, True)
+
+
+def test_the_tutorial_runs(cli):
+    lines = [line for block in blocks("tutorial.md", "sh") for line in block.splitlines()]
+    for line in lines:
+        command, _, target = line.removeprefix("workbench ").partition(" > ")
+        ran = cli(command)
+        assert ran.status == 0, (line, ran.err)
+        if target:
+            Path(target).write_text(ran.out)
+    assert Path("report.html").exists()
+
+
+def test_the_shipped_results_open_whole():
+    store = Store(ROOT / "results")
+    loaded = [store.load(entry) for subject in store.subjects() for entry in store.of_subject(subject)]
+    assert all(loaded)
+    assert len(loaded) >= sum(len(list((ROOT / "results" / name).rglob("*.json"))) for name in ("best", "refutations"))
+
+
+def test_the_table_of_results_is_that_of_the_certificates(tmp_path):
+    results = workbench.report(out=tmp_path / "table.md", results=ROOT / "results" / "best")
+    sizes = {(str(r.q), str(r.n), str(r.d), str(r.k or "mixed")): r.size for r in results}
+    rows = re.findall(r"^\| (\d+) \| (\d+) \| (\d+) \| (\w+) \| (\d+) \|", (ROOT / "docs/results.md").read_text(), re.M)
+    assert {row[:4]: int(row[4]) for row in rows} == sizes
+    assert set(sizes) == {
+        (row["q"], row["n"], row["d"], row["k"] or "mixed") for row in shipped_rows("known_bounds.csv")
+    }
+
+
+def test_the_code_above_the_table_by_sets_of_vectors():
+    (path,) = (ROOT / "results/best/q2-n7-d3-mixed").glob("*.json")
+    spans = [naive.vectors(2, word.basis, 7) for word in workbench.load(path)]
+    assert len(spans) > workbench.bounds(q=2, n=7, d=3, mixed=True).lower
+    assert all(len(a) * len(b) >= len(a & b) ** 2 * 2**3 for a, b in itertools.combinations(spans, 2))
