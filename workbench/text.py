@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import contextlib
 import os
-import uuid
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -58,7 +57,7 @@ def write_atomically(path: str | Path, chunks: Iterable[str | bytes]) -> None:
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    temporary = path.with_name(f".{os.urandom(16).hex()}.tmp")
     try:
         with open(temporary, "wb") as file:
             file.writelines(data)

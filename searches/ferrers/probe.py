@@ -131,7 +131,7 @@ class _Probe:
         engine, target = self.wanted.engine, self.target
         if engine in ("cpsat", "exhaustive"):
             return [(engine, target)]
-        plan = [("gibbs", target)] + [("dives", target)] * (turn > 1) + [("symmetric", target)] * (turn > 8)
+        plan = [("gibbs", target)] + [("dives", target)] * (turn > 1) + [("symmetric", target)] * (turn > 2)
         if self.code.dimension + 1 < target and turn > 4:
             plan += [(name, self.code.dimension + 1) for name in _LOCAL]
         if engine == "auto" and turn >= 16:

@@ -21,22 +21,24 @@ class _Workbench(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(dict.fromkeys(["run", *registered(), *self.commands]))
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """A line for each, without building the searches' options."""
+        rows = []
+        for name in self.list_commands(ctx):
+            try:
+                text = self.commands[name].help if name in self.commands else find_search(name).parameters.__doc__
+            except InputError:  # One broken plug-in must not take the help page with it.
+                text = "(cannot be loaded)"
+            rows.append((name, (text or "").strip().split("\n")[0]))
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name in self.commands:
             return self.commands[cmd_name]
         if cmd_name not in registered():
             raise unknown("command", cmd_name, self.list_commands(ctx))
-        try:
-            return searching.command_for(find_search(cmd_name))
-        except InputError as error:  # One broken plug-in must not take the help page with it.
-            failure = error
-
-            def fail(**_: Any) -> None:
-                raise failure
-
-            return click.Command(
-                cmd_name, {"ignore_unknown_options": True, "allow_extra_args": True}, fail, help="(cannot be loaded)"
-            )
+        return searching.command_for(find_search(cmd_name))
 
 
 @click.group(

@@ -94,7 +94,8 @@ class Budget:
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """`function` on each item, on `jobs` threads, in order. The function must not take steps from this budget."""
-        if self.jobs == 1:
+        items = list(items)
+        if min(self.jobs, len(items)) <= 1:
             return [function(item) for item in items]
         pool = ThreadPoolExecutor(self.jobs)
         try:

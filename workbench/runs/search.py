@@ -6,7 +6,6 @@ From that one definition come its subcommand, its campaign table and its Python 
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -121,6 +120,8 @@ class Survey:
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
+    import difflib
+
     known = sorted(known)
     nearest = difflib.get_close_matches(str(name), known, 1, 0.5)
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known) or 'nothing'}"

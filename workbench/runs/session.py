@@ -6,6 +6,7 @@ import math
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ from workbench.runs.task import Job, Reply, Task, certify
 from workbench.tables.cited import read_table
 from workbench.text import write_atomically
 from workbench.verifier.verdict import Verification
+
+_cores = cache(joblib.cpu_count)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Session:
         table: str | Path | None = None,
         progress: Callable[[int, int], None] = lambda done, total: None,
     ) -> None:
-        self.jobs = joblib.cpu_count() if jobs is None else integer("jobs", jobs, 1, 4096)
+        self.jobs = _cores() if jobs is None else integer("jobs", jobs, 1, 4096)
         self.table = None if table is None else read_table(table)
         self.store = None if results is None else Store(results)
         self._scheduler, self._progress = scheduler, progress
@@ -93,13 +96,13 @@ class Session:
         stored = None if self.store is None else self.store.best(self.store.of_subject(subject))
         return stored and make_result(*stored, True, self.table)
 
-    def known(self, task: Task, cache: dict[Any, list[Json]]) -> tuple[Json, ...]:
+    def known(self, task: Task, loaded: dict[Any, list[Json]]) -> tuple[Json, ...]:
         """The stored certificates that the task's search asks for."""
         if self.store is None or task.settings.fresh or task.search.needs is None:
             return ()
         needs = list(dict.fromkeys(task.search.needs(task.parameters)))
-        cache.update({need: self.store.known(need) for need in needs if need not in cache})
-        return tuple(data for need in needs for data in cache[need])
+        loaded.update({need: self.store.known(need) for need in needs if need not in loaded})
+        return tuple(data for need in needs for data in loaded[need])
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Outcome]:
         """Outcomes as they arrive. Every task sees the store as it is now, so their order cannot matter."""
@@ -113,10 +116,10 @@ class Session:
                 waiting.append(task)
         if not waiting:
             return
-        cache: dict[Any, list[Json]] = {}
+        loaded: dict[Any, list[Json]] = {}
         inputs = {task.key: self._inputs(task) for task in waiting}
         threads = 1 if self._scheduler else max(1, self.jobs // len(waiting))
-        jobs = [Job(task, threads, self.known(task, cache), self._state(task)) for task in waiting]
+        jobs = [Job(task, threads, self.known(task, loaded), self._state(task)) for task in waiting]
         if self._workers is None:
             folder = None if self.store is None else self.store.folder
             self._workers = (
