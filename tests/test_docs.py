@@ -1,13 +1,14 @@
 """The docs' examples run, and the results that they quote are those of the certificates."""
 
 import doctest
-import itertools
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import naive
+import numpy as np
+import pytest
 from conftest import ROOT
 
 import workbench
@@ -59,8 +60,13 @@ def test_the_table_of_results_is_that_of_the_certificates(tmp_path):
     }
 
 
-def test_the_code_above_the_table_by_sets_of_vectors():
-    (path,) = (ROOT / "results/best/q2-n7-d3-mixed").glob("*.json")
-    spans = [naive.vectors(2, word.basis, 7) for word in workbench.load(path)]
-    assert len(spans) > workbench.bounds(q=2, n=7, d=3, mixed=True).lower
-    assert all(len(a) * len(b) >= len(a & b) ** 2 * 2**3 for a, b in itertools.combinations(spans, 2))
+@pytest.mark.parametrize("n", [7, 8])
+def test_the_codes_above_the_table_by_sets_of_vectors(n):
+    (path,) = (ROOT / f"results/best/q2-n{n}-d3-mixed").glob("*.json")
+    code = workbench.load(path)
+    holds = np.zeros((code.size, 2**n), np.float32)  # Counts up to 2^16 are exact in it.
+    for row, word in zip(holds, code, strict=True):
+        row[[int("".join(map(str, vector)), 2) for vector in naive.vectors(2, word.basis, n)]] = 1
+    sizes = holds.sum(axis=1)
+    close = sum(int((size * sizes < (holds @ row) ** 2 * 2**3).sum()) for size, row in zip(sizes, holds, strict=True))
+    assert close == code.size > workbench.bounds(q=2, n=n, d=3, mixed=True).lower  # Each is close to itself alone.
