@@ -85,7 +85,9 @@ class Certificate:
     reading: str | None = None
 
 
-class _Writer:
+class Writer:
+    """Turns the codes of one certificate into JSON values."""
+
     def __init__(self, field: Field) -> None:
         self.q, self.written, self.version = field.q, 0, 1
 
@@ -170,7 +172,9 @@ def _note_unread(data: Json, known: str) -> None:
         warnings.warn(f"skipped keys that a certificate does not have: {shorten(', '.join(unread), 200)}", stacklevel=1)
 
 
-class _Reader:
+class Reader:
+    """Turns the JSON values of one certificate into codes, and counts their entries against the limit."""
+
     def __init__(self, field: Field) -> None:
         self.field, self.entries = field, 0
 
@@ -290,7 +294,7 @@ class _Reader:
 
 def encode(code: SubspaceCode | RankCode, refutation: Json | None = None) -> Json:
     """The certificate of a code, without the `run` that found it."""
-    writer = _Writer(code.field)
+    writer = Writer(code.field)
     head = {"format": FORMAT, "version": 1, "q": code.field.q, "modulus": list(code.field.modulus)}
     if isinstance(code, SubspaceCode):
         body = {"kind": "subspace code", "k": code.k, "size": decimal(code.size), **writer.code(code)}
@@ -313,7 +317,7 @@ def decode(data: Any) -> Certificate:
     field = finite_field(_get(data, "q", int))
     if _get(data, "modulus", list) != list(field.modulus):
         raise InputError(f'"modulus" must be the Conway polynomial of {field}, {list(field.modulus)}')
-    reader, run = _Reader(field), _get(data, "run", dict) if "run" in data else {}
+    reader, run = Reader(field), _get(data, "run", dict) if "run" in data else {}
     if _get(data, "kind", str) == "subspace code":
         _note_unread(data, f"{_HEAD_KEYS} n d k size parts")
         k = None if data.get("k") is None else integer("k", data["k"], 0, MAX_N)
