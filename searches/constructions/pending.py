@@ -34,7 +34,7 @@ from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lift
 from workbench.parameters import CellKey
 from workbench.rank.construct import Builder
-from workbench.rank.diagram import FerrersDiagram, Rows, rows_of_vector
+from workbench.rank.diagram import FerrersDiagram, rows_of_vector, without_top_dots
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
 
@@ -59,17 +59,12 @@ def can_pend(cell: CellKey) -> bool:
     return has_pending_dots(cell) and vertex_count(cell.n, cell.k) <= MAX_VERTICES // 4
 
 
-def _without(rows: Rows, count: int) -> Rows:
-    """The diagram less `count` dots at the left of its top row."""
-    return tuple(row for row in (rows[0] - count, *rows[1:]) if row) if count else rows
-
-
 def _labels(builder: Builder, vector: str, delta: int) -> list[_Labelled]:
     rows, q = rows_of_vector(vector), builder.field.q
     overhang = rows[0] - (*rows, 0)[1] if rows else 0
     dimension, pending = builder.plan(rows, delta).dimension, 0
     while pending < overhang and q**pending < _MOST_VALUES:
-        if builder.plan(_without(rows, pending + 1), delta).dimension < dimension:
+        if builder.plan(without_top_dots(rows, pending + 1), delta).dimension < dimension:
             break
         pending += 1
     choices = list(itertools.product(range(q), repeat=pending))
@@ -92,7 +87,7 @@ def _block(builder: Builder, choice: _Labelled, delta: int) -> Block:
     diagram = FerrersDiagram.from_vector(choice.vector)
     offset = matrices.zeros(*diagram.shape)
     offset[:1, : len(choice.values)] = choice.values
-    code = builder.code(_without(diagram.rows, len(choice.values)), delta).fitted(diagram)
+    code = builder.code(without_top_dots(diagram.rows, len(choice.values)), delta).fitted(diagram)
     return Block(builder.field, choice.vector, code, offset if any(choice.values) else None)
 
 

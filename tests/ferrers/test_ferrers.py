@@ -113,13 +113,11 @@ def test_shipped_witnesses_give_the_6_by_6_box():
 
 
 def test_a_damaged_shipped_witness_is_not_used(monkeypatch, tmp_path):
-    from searches.ferrers import witnesses
     from workbench.verifier.verdict import Broken
 
-    data = json.loads((ROOT / "searches/ferrers/data/q2.json").read_text())
+    data = json.loads((ROOT / "workbench/store/data/witnesses-q2.json").read_text())
     data[0]["basis"][0] = "1".ljust(len(data[0]["basis"][0]), "0")
-    (tmp_path / "data").mkdir()
-    (tmp_path / "data" / "q2.json").write_text(json.dumps(data))
-    monkeypatch.setattr(witnesses.resources, "files", lambda _: tmp_path)
+    (tmp_path / "witnesses-q2.json").write_text(json.dumps(data))
+    monkeypatch.setenv("WORKBENCH_LIBRARY", str(tmp_path))
     with pytest.raises(Broken):
-        shipped_witnesses.__wrapped__(2)
+        shipped_witnesses(2)

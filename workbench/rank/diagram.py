@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 Rows = tuple[int, ...]
 
 
+def without_top_dots(rows: Rows, count: int) -> Rows:
+    """The diagram less `count` dots at the left of its top row."""
+    return tuple(row for row in (rows[0] - count, *rows[1:]) if row) if count else rows
+
+
 def conjugate_rows(rows: Rows) -> Rows:
     """The column heights, from the right."""
     heights: list[int] = []

@@ -1,0 +1,138 @@
+"""The library: our best code for every cell with q <= 9 and n <= 19, and the witnesses. It ships in the package.
+
+A code was verified when it came in, and is verified again by `workbench code` and as part of whatever is built on it.
+Of two dual cells only that with k <= n/2 is held. Nor are the *plain* cells, whose best code is one word or whole
+Grassmannians.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workbench.algebra.counting import gaussian
+from workbench.errors import InputError
+from workbench.parameters import CellKey
+from workbench.store.shelf import Shelf, Shelved
+from workbench.tables.bound import normal_cell
+from workbench.tables.cited import Table
+from workbench.tables.known import BoundsTable
+
+if TYPE_CHECKING:
+    from workbench.codes.code import SubspaceCode
+
+FIELDS = (2, 3, 4, 5, 7, 8, 9)
+LONGEST = 19
+FOLDER_VARIABLE = "WORKBENCH_LIBRARY"
+LIBRARY_CODE = "the library's code"  # How a result's method starts if it is that code, or was made from it.
+
+
+def folder() -> Path:
+    """The package's own library, or the one that the environment names in its place."""
+    named = os.environ.get(FOLDER_VARIABLE)
+    if named and not os.path.isdir(named):
+        raise InputError(f"{FOLDER_VARIABLE} is {named}, which is not a folder")
+    return Path(named) if named else Path(__file__).parent / "data"
+
+
+def edition(path: Path) -> tuple[int, ...]:
+    """Changes whenever the file does, so that what was read from it is kept for no longer."""
+    status = path.stat() if path.exists() else None
+    return (status.st_ino, status.st_mtime_ns, status.st_size) if status else ()
+
+
+@lru_cache(maxsize=2 * len(FIELDS))
+def _read_shelf(q: int, path: Path, edition: tuple[int, ...]) -> Shelf:
+    return Shelf(q, path)
+
+
+def shelf(q: int) -> Shelf:
+    path = folder() / f"codes-q{q}.json"
+    return _read_shelf(q, path, edition(path))
+
+
+def held_cells(q: int) -> Iterator[CellKey]:
+    """The cells over GF(q) that are to have a code on the shelf."""
+    for n in range(1, LONGEST + 1):
+        yield from (CellKey(q, n, 2 * delta, k) for k in range(n // 2 + 1) for delta in range(2, k + 1))
+        yield from (CellKey(q, n, d, None) for d in range(3, n + 1))
+
+
+def _whole_dimensions(cell: CellKey) -> range | None:
+    """For d <= 2, the dimensions of which the code has every subspace."""
+    q, n, d, k = cell
+    if d > 2:
+        return None
+    if k is not None:
+        return range(k, k + 1)
+    choices = (range(first, n + 1, d) for first in range(d))
+    return max(choices, key=lambda dimensions: sum(gaussian(q, n, each) for each in dimensions))
+
+
+def _plain_entry(cell: CellKey) -> Shelved | None:
+    q, n, d, k = cell
+    if dimensions := _whole_dimensions(cell):
+        return Shelved(cell, sum(gaussian(q, n, each) for each in dimensions), "whole Grassmannians")
+    return Shelved(cell, 1, "one word") if d > (n if k is None else 2 * min(k, n - k)) else None
+
+
+def _plain_code(cell: CellKey) -> SubspaceCode:
+    from workbench.algebra import matrices
+    from workbench.algebra.field import field
+    from workbench.codes.block import Grassmannian
+    from workbench.codes.code import SubspaceCode, listed_code
+
+    base, n = field(cell.q), cell.n
+    if dimensions := _whole_dimensions(cell):
+        return SubspaceCode(base, n, cell.d, tuple(Grassmannian(base, n, k) for k in dimensions))
+    return listed_code(base, cell.d, matrices.identity(n)[None, : cell.k or 0])
+
+
+def entry(cell: CellKey) -> Shelved | None:
+    """What the library has for the cell, or for its dual."""
+    return _plain_entry(cell) or shelf(cell.q).cells.get(CellKey(*normal_cell(*cell)))
+
+
+def code(cell: CellKey) -> SubspaceCode:
+    """The code of a cell that has an `entry`, rebuilt but not verified."""
+    if _plain_entry(cell):
+        return _plain_code(cell)
+    held = shelf(cell.q)
+    found = held.code(held.cells[CellKey(*normal_cell(*cell))])
+    return found if cell == cell.smaller_side else found.dual()
+
+
+@dataclasses.dataclass
+class Loans:
+    """A search's way to the library. `used` has the cells whose codes it took. A fresh search finds it closed."""
+
+    is_open: bool = False
+    used: dict[CellKey, None] = dataclasses.field(default_factory=dict)
+
+    def size(self, cell: CellKey) -> int:
+        """The size of the cell's code; 0 if there is none, or if the cell is plain. This builds nothing."""
+        found = entry(cell) if self.is_open else None
+        return found.size if found and found.code else 0
+
+    def code(self, cell: CellKey) -> SubspaceCode:
+        """The code of a cell whose `size` is not 0."""
+        self.used[cell.smaller_side] = None
+        return code(cell)
+
+
+def _with_library(held: Shelf, table: Table | None) -> BoundsTable:
+    return BoundsTable(table, {cell: (each.size, f"our library: {each.method}") for cell, each in held.cells.items()})
+
+
+@lru_cache(maxsize=len(FIELDS))
+def _bundled_bounds(held: Shelf) -> BoundsTable:
+    return _with_library(held, None)
+
+
+def bounds_table(q: int, table: Table | None = None) -> BoundsTable:
+    """The known bounds over GF(q), with the library's sizes and the user's `table`."""
+    return _bundled_bounds(shelf(q)) if table is None else _with_library(shelf(q), table)
