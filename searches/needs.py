@@ -1,4 +1,4 @@
-"""What the searches ask of the store, and how they find it again in `budget.known`."""
+"""What the searches ask of the store, and how they find that, or the library's codes, through their budget."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def with_duals(cells: list[CellKey]) -> list[Need]:
     return [each for cell in cells for each in (cell, cell.dual)]
 
 
-def known_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:
+def stored_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:
     """The codes of `budget.known` that lie in the cell, and the duals of those that lie in its dual."""
     from workbench.codes.code import SubspaceCode
 
@@ -49,3 +49,11 @@ def known_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:
     if cell.k is None:
         return codes
     return [code if code.k == cell.k else code.dual() for code in codes if code.k in (cell.k, cell.dual.k)]
+
+
+def known_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:
+    """The stored codes of the cell, and the library's if it is larger than those."""
+    codes = stored_codes(cell, budget)
+    if budget.library.size(cell) > max((code.size for code in codes), default=0):
+        codes.append(budget.library.code(cell))
+    return codes

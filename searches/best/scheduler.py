@@ -16,11 +16,12 @@ from functools import partial
 
 from searches.best.method import STEPS_A_SECOND, Context, Method, Worker, allowance
 from searches.leader import Leader
-from searches.needs import known_codes
+from searches.needs import stored_codes
 from workbench.codes.code import SubspaceCode
 from workbench.errors import LimitError, OutOfTime
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
+from workbench.store.library import LIBRARY_CODE
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,12 @@ class Portfolio:
         for entrant in self._entrants:
             entrant.stopped_by = entrant.method.obstacle(cell) or ""
         self.stored_size = 0
-        for code in known_codes(cell, task):
+        for code in stored_codes(cell, task):
             leader.offer("a stored code", code)
             self.stored_size = max(self.stored_size, code.size)
+        self.library_size = task.library.size(cell)
+        if self.library_size > leader.size:
+            leader.offer(LIBRARY_CODE, task.library.code(cell))
 
     def _portfolio_of(self, cell: CellKey) -> Portfolio:
         cell = cell.smaller_side
@@ -160,7 +164,8 @@ class Portfolio:
 
     def sizes(self) -> dict[str, int]:
         """The size of each method's own best code, the largest first."""
-        sizes = [("a stored code", self.stored_size), *((each.method.name, each.size) for each in self._entrants)]
+        sizes = [("a stored code", self.stored_size), (LIBRARY_CODE, self.library_size)]
+        sizes += [(each.method.name, each.size) for each in self._entrants]
         return dict(sorted((pair for pair in sizes if pair[1]), key=lambda pair: -pair[1]))
 
     def skipped(self) -> dict[str, str]:

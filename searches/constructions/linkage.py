@@ -65,10 +65,13 @@ class _Column:
 
 
 def made_quickly(builder: Builder, cell: CellKey, budget: Budget, seed: int) -> list[SubspaceCode]:
-    """The multilevel code and the coset construction of a short cell, where they take little time."""
+    """The multilevel code and the coset construction of a short cell, where they take little time.
+
+    The library's code, if it has one, is at least as large as these.
+    """
     q, n, d, k = cell
     assert k is not None
-    if n - k < d // 2 or vertex_count(n, k) > _MOST_VECTORS or budget.expired:
+    if n - k < d // 2 or vertex_count(n, k) > _MOST_VECTORS or budget.expired or budget.library.size(cell):
         return []
     with budget.share(_MULTILEVEL_SHARE).turn(_MULTILEVEL_STEPS) as part:
         codes = [quick_multilevel(cell, part, seed)]

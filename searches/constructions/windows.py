@@ -3,7 +3,7 @@
 With windows of n1 and n2 coordinates that overlap in t >= 0, it is a lifted code of length n1 and a mirrored one of
 length n2 with u = k - delta - t. For t = k - delta that is linkage. If the windows just meet, a middle code fits as
 well, with delta <= dim A <= k - delta and u = dim A - delta. The short codes are the best of the same construction, of
-the store, and of what can be made quickly.
+the store and the library, and of what can be made quickly.
 """
 
 from __future__ import annotations
@@ -40,6 +40,9 @@ class Windows:
         self.q, self.d, self.delta, self.field = q, d, d // 2, self.builder.field
         self._random = np.random.default_rng(seed)
         self._grassmannians = GrassmannianClasses(self.field, d, budget, self._random)
+        # The library's codes were built on one another, so only a better short code can lead to a better long one.
+        stored = (code for code in budget.known if isinstance(code, SubspaceCode) and code.k and code.d == d)
+        self._knows_better = any(code.size > budget.library.size(CellKey(q, code.n, d, code.k)) for code in stored)
         # Each answer is needed by many longer codes.
         self.short = cache(self._short)
         self._code_classes = cache(self._classes_of_code)
@@ -58,7 +61,9 @@ class Windows:
         if 2 * k > n:
             dual = self.short(n, n - k)
             return Planned(dual.size, lambda: dual.build().dual())
-        cell = CellKey(self.q, n, self.d, k)
+        cell, library = CellKey(self.q, n, self.d, k), self.budget.library
+        if library.size(cell) and not self._knows_better:
+            return Planned(library.size(cell), partial(library.code, cell))
         pieces, code = self.pieces(cell), self._without_windows(cell)
         size = sum(piece.size for piece in pieces)
         return Planned(size, partial(self.join, n, pieces)) if size > code.size else Planned(code.size, lambda: code)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 
 from searches.best.construction import construction
+from searches.constructions.layers import with_outer_layers
 from searches.orbits.space import can_list
 from searches.puncture import Puncture
 from searches.puncture.search import puncture_code
@@ -17,11 +17,19 @@ from workbench.parameters import MAX_N, CellKey
 from workbench.runs.budget import Budget
 
 _MOST_LISTED = 300_000  # Rank-restricted words of a parent. They are punctured one by one.
+_PUNCTURING_SHARE = 0.9  # The rest is for the layers around the punctured code.
 _SUPPORTS_A_SECOND = 5000  # Listing those words cannot be stopped.
 
 
 def _applies(cell: CellKey) -> bool:
     return cell.k is None and cell.d % 2 == 1 and 1 < cell.d <= cell.n < MAX_N
+
+
+def _obstacle(cell: CellKey) -> str | None:
+    """For even n, puncturing leaves about (q + 1) / q^delta times the words of the middle layer."""
+    if cell.n % 2 == 0 and cell.q ** ((cell.d + 1) // 2) > 2 * (cell.q + 1) and not can_list(cell):
+        return "for even n it gives far fewer words than one layer has"
+    return None
 
 
 def _parent_cell(cell: CellKey) -> CellKey:
@@ -30,12 +38,10 @@ def _parent_cell(cell: CellKey) -> CellKey:
 
 def _puncture(cell: CellKey, parent: SubspaceCode, tune: bool, budget: Budget, seed: int) -> SubspaceCode:
     wanted = Puncture(q=parent.q, n=parent.n, d=parent.d, k=parent.k, tune=tune, ends=True, augment=can_list(cell))
-    return puncture_code(wanted, parent, budget, seed).subspace_code
-
-
-def _parent(cell: CellKey, is_usable: Callable[[SubspaceCode], bool], budget: Budget, seed: int) -> SubspaceCode:
-    known = tuple(code for code in budget.known if not isinstance(code, SubspaceCode) or is_usable(code))
-    return known_or_multilevel(_parent_cell(cell), dataclasses.replace(budget, known=known), seed)
+    code = puncture_code(wanted, parent, puncturing := budget.share(_PUNCTURING_SHARE), seed).subspace_code
+    budget.refund(puncturing)
+    layered = with_outer_layers(dataclasses.replace(code, parts=code.parts[:1]), budget, seed)
+    return max(code, layered, key=lambda each: each.size)
 
 
 def _supports(code: SubspaceCode) -> int:
@@ -44,7 +50,7 @@ def _supports(code: SubspaceCode) -> int:
 
 
 def _of_best_parent(cell: CellKey, budget: Budget, seed: int) -> SubspaceCode:
-    parent = _parent(cell, lambda code: code.unstructured_words <= _MOST_LISTED, budget, seed)
+    parent = known_or_multilevel(_parent_cell(cell), budget, seed, lambda code: code.unstructured_words <= _MOST_LISTED)
     if _supports(parent) > (budget.remaining + 0.5) * _SUPPORTS_A_SECOND:
         raise OutOfTime  # A later, longer turn may do.
     return _puncture(cell, parent, False, budget, seed)
@@ -52,8 +58,12 @@ def _of_best_parent(cell: CellKey, budget: Budget, seed: int) -> SubspaceCode:
 
 def _of_tuned_parent(cell: CellKey, budget: Budget, seed: int) -> SubspaceCode:
     """Only a multilevel code can be tuned, so no stored code is used."""
-    return _puncture(cell, _parent(cell, lambda code: False, budget, seed), True, budget, seed)
+    return _puncture(
+        cell, known_or_multilevel(_parent_cell(cell), budget, seed, lambda code: False), True, budget, seed
+    )
 
 
-PUNCTURED = construction("puncture", _of_best_parent, applies=_applies, builds_on=lambda cell: [_parent_cell(cell)])
-TUNED = construction("puncture: tune", _of_tuned_parent, applies=_applies)
+PUNCTURED = construction(
+    "puncture", _of_best_parent, applies=_applies, obstacle=_obstacle, builds_on=lambda cell: [_parent_cell(cell)]
+)
+TUNED = construction("puncture: tune", _of_tuned_parent, applies=_applies, obstacle=_obstacle)

@@ -6,6 +6,7 @@ they all do (Theorem 2). For more, some known codes *fall short*, and a lighter 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -227,9 +228,11 @@ def quick_multilevel(cell: CellKey, budget: Budget, seed: int) -> SubspaceCode:
     return multilevel_input(cell, budget.quiet(), seed)
 
 
-def known_or_multilevel(cell: CellKey, budget: Budget, seed: int) -> SubspaceCode:
-    """The largest code of the cell in `budget.known`; if there is none, a multilevel code made quickly."""
-    if known := known_codes(cell, budget):
+def known_or_multilevel(
+    cell: CellKey, budget: Budget, seed: int, is_usable: Callable[[SubspaceCode], bool] = lambda code: True
+) -> SubspaceCode:
+    """The largest usable code of the cell that is known; if there is none, a multilevel code made quickly."""
+    if known := list(filter(is_usable, known_codes(cell, budget))):
         return max(known, key=lambda code: code.size)
     with budget.share(PHASES.quick_share).turn(PHASES.quick_steps) as part:
         return quick_multilevel(cell, part, seed)

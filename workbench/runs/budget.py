@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from workbench import clock
 from workbench.errors import OutOfTime
+from workbench.store.library import Loans
 
 if TYPE_CHECKING:
     from workbench.runs.search import Candidate
@@ -30,8 +31,9 @@ class Budget:
     """A limit in seconds, in steps, or both. A search loops `while budget.step():`.
 
     A step is a fixed slice of work, so a search that never reads the clock gives the same answer for the same seed
-    and steps. `known` holds the verified stored codes that the search asked for. `save` hands in an improvement
-    before the search ends, and `save_state` a JSON value that a later run of the same task finds in `state`.
+    and steps. `known` holds the verified stored codes that the search asked for, and `library` lends the shipped ones.
+    `save` hands in an improvement before the search ends, and `save_state` a JSON value that a later run of the same
+    task finds in `state`.
     """
 
     seconds: float | None = None
@@ -42,6 +44,7 @@ class Budget:
     state: Any = None
     save: Callable[[Candidate], None] = _ignore
     save_state: Callable[[Any], None] = _ignore
+    library: Loans = field(default_factory=Loans, kw_only=True)
     _started: float = field(default_factory=clock.now, repr=False)
     _cancelled: threading.Event = field(default_factory=threading.Event, repr=False)
 

@@ -83,6 +83,14 @@ def _amount(candidate: Candidate) -> int:
     return code.size if isinstance(code, SubspaceCode) else code.dimension
 
 
+def _with_loans(candidate: Candidate, budget: Budget) -> Candidate:
+    """A search that took codes from the library says so, whichever search it is."""
+    cells = list(budget.library.used)
+    if not cells or not isinstance(candidate, Candidate):
+        return candidate
+    return dataclasses.replace(candidate, details={**candidate.details, "from_library": cells})
+
+
 class _Saver(threading.Thread):
     """Verifies and sends on the latest improvement about once a second, so that a search may offer many."""
 
@@ -139,7 +147,9 @@ class _Saver(threading.Thread):
         if candidate is None or _amount(candidate) < unless_below:
             return
         try:
-            verified = certify(self.task, candidate, time.monotonic() - self._started_at, False)
+            verified = certify(
+                self.task, _with_loans(candidate, self.budget), time.monotonic() - self._started_at, False
+            )
             self.saved += filter(None, [self.sink.put(verified.record)])
         except Exception as error:
             self._warn(error)
@@ -164,7 +174,7 @@ def _search(job: Job, budget: Budget, saver: _Saver | None) -> Verified:
             saver.stop()
             if getattr(candidate, "refutation", None):  # Replaying it may take as long as the search did.
                 saver.flush()
-        verified = certify(task, candidate, time.monotonic() - started, True, job.jobs)
+        verified = certify(task, _with_loans(candidate, budget), time.monotonic() - started, True, job.jobs)
         finished_with = verified.record.amount
         return verified
     finally:
@@ -180,6 +190,7 @@ def execute(job: Job, sink: Sink | None) -> Reply:
         with interruptible():
             known = tuple(certificate.decode(data).code for data in job.known)
             budget = Budget(job.task.seconds, settings.steps, job.jobs, settings.fresh, known, job.checkpoint.state)
+            budget.library.is_open = not settings.fresh
             saver = None if sink is None else _Saver(job, sink, budget)
             reply = Reply(_search(job, budget, saver))
     except WorkbenchError as error:
