@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from searches.lazy import lazy
 from searches.parameters import Targeted
-from workbench.runs.search import Search
+from workbench.runs.search import Cell, Search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,4 +24,18 @@ BEST = Search(
     time_limit=60.0,
     needs=lazy("searches.best.search", "needs"),
     describe=lazy("searches.best.search", "describe"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Construct(Cell):
+    """Try every construction once, on the best short codes that are known."""
+
+
+CONSTRUCT = Search(
+    "construct",
+    Construct,
+    lazy("searches.best.once", "construct"),
+    needs=lazy("searches.best.once", "needs"),
+    follows_store=True,
 )

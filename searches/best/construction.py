@@ -79,4 +79,6 @@ def construction(
 
     It finds the codes of `needs` and `builds_on`, if there are any yet, by `searches.needs.known_codes`.
     """
-    return Method(name, partial(_Rebuilder, name, build, builds_on), applies, obstacle, needs, builds_on)
+    return Method(
+        name, partial(_Rebuilder, name, build, builds_on), applies, obstacle, needs, builds_on, constructs=True
+    )

@@ -80,7 +80,7 @@ class Method:
 
     `applies` says whether it is defined for a cell, and `obstacle` why it cannot run there even so. `needs` names the
     cells whose stored codes it uses, and `builds_on` those that it may also have searched. `share` is its claim on the
-    time beside other methods that improve as much.
+    time beside other methods that improve as much. One that `constructs` gives a code in a single turn.
     """
 
     name: str
@@ -90,3 +90,4 @@ class Method:
     needs: Callable[[CellKey], list[CellKey]] = no_cells
     builds_on: Callable[[CellKey], list[CellKey]] = no_cells
     share: int = 1
+    constructs: bool = False

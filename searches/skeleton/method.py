@@ -39,4 +39,4 @@ class _Multilevel:
         self._settled |= self._search.settled
 
 
-METHOD = Method(_NAME, _Multilevel, applies=lambda cell: True)
+METHOD = Method(_NAME, _Multilevel, applies=lambda cell: True, constructs=True)
