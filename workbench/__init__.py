@@ -24,6 +24,7 @@ _HOMES = {
         "simulate",
         "verify",
     ),
+    "workbench.api.library": ("adopt",),
     "workbench.api.searching": ("bounds", "report", "run", "sweep"),
     "workbench.codes.code": ("SubspaceCode",),
     "workbench.errors": ("DecodingError", "InputError", "InvalidCodeError", "LimitError", "WorkbenchError"),
@@ -39,6 +40,7 @@ __all__ = sorted(name for names in _HOMES.values() for name in names)
 if TYPE_CHECKING:
     from workbench.algebra.subspace import Subspace
     from workbench.api.codes import code_from_words, decode, encode, export, load, multilevel, save, simulate, verify
+    from workbench.api.library import adopt
     from workbench.api.searching import bounds, report, run, sweep
     from workbench.codes.code import SubspaceCode
     from workbench.errors import DecodingError, InputError, InvalidCodeError, LimitError, WorkbenchError

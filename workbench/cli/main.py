@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 import workbench
-from workbench.cli import commands, searching
+from workbench.cli import commands, library, searching
 from workbench.errors import InputError, WorkbenchError
 from workbench.interrupts import interruptible
 from workbench.parameters import shorten
@@ -46,7 +46,7 @@ class _Workbench(click.Group):
 
 @click.group(
     cls=_Workbench,
-    commands=[searching.run, *commands.ALL],
+    commands=[searching.run, *library.ALL, *commands.ALL],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(workbench.__version__)

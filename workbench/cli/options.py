@@ -13,8 +13,9 @@ from workbench.parameters import LAYOUTS
 DEFAULT_RESULTS = "results/local"
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object a line.")
 TABLE = click.Option(["--table"], metavar="CSV", help="Your own table of known values.")
+JOBS = click.Option(["--jobs"], type=int, metavar="N", help="Cores to use.  [default: all]")
 RUNNING = [
-    click.Option(["--jobs"], type=int, metavar="N", help="Cores to use.  [default: all]"),
+    JOBS,
     click.Option(["--seed"], metavar="N", help="A seed, or a list or range of them.  [default: 0]"),
     click.Option(["--time-limit"], type=float, metavar="SECONDS", help="For each task."),
     click.Option(["--steps"], type=int, metavar="N", help="A budget in steps: the same code on every run."),

@@ -15,7 +15,7 @@ from workbench.formats import certificate
 from workbench.parameters import decimal
 from workbench.rank.diagram import FerrersDiagram
 from workbench.reporting import pictures
-from workbench.reporting.sheets import atlas_summary, method_of
+from workbench.reporting.sheets import atlas_summary
 from workbench.runs.result import CodeResult, FerrersResult, Result
 from workbench.tables.bound import Kind
 from workbench.tables.verdicts import ratio
@@ -70,7 +70,7 @@ def _cell(result: CodeResult) -> dict[str, Any]:
         "id": name,
         "result": result,
         "standing": _colour(result),
-        "method": method_of(result),
+        "method": result.method,
         "ratio": ratio(result.size, result.known_lower),
         "blocks": [
             {"part": part, "dots": _dots(part.code.diagram.rows)}

@@ -24,12 +24,6 @@ def cell_columns(cell: CodeResult | KnownBounds) -> list[str]:
     return [str(cell.q), str(cell.n), str(cell.d), "mixed" if cell.k is None else str(cell.k)]
 
 
-def method_of(result: CodeResult) -> str:
-    details = result.details
-    how = details.get("winner") if details.get("strategy") == "best" else details.get("strategy")
-    return str(details.get("method") or (f"{result.search}: {how}" if how else result.search))
-
-
 class _Comparison:
     """The columns that set a size beside the known values. Sources become numbered notes."""
 
@@ -71,7 +65,7 @@ def code_sheet(results: Sequence[CodeResult]) -> Sheet:
         bound = _bound_columns(result) if bounded else []
         time = "stored" if result.stored else f"{result.seconds:.2f}"
         rows.append(
-            [*cell_columns(result), method_of(result), decimal(result.size), *bound, *comparison.columns(result), time]
+            [*cell_columns(result), result.method, decimal(result.size), *bound, *comparison.columns(result), time]
         )
     header = [*_CELL, "method", "size", *(["bound", "optimal"] if bounded else []), *comparison.header, "seconds"]
     scope = ["The bound, and optimal, speak only of the codes that the method can make (skeleton: multilevel codes)."]
@@ -112,7 +106,7 @@ def export_sheet(results: Sequence[CodeResult]) -> Sheet:
             [
                 *cell_columns(result),
                 decimal(result.size),
-                method_of(result),
+                result.method,
                 bound,
                 result.details.get("size_at_bound", ""),
                 ratio(result.size, result.known_lower),

@@ -86,6 +86,14 @@ class CodeResult(Result):
         return None if self.run_record.mixed else self.certificate["k"]
 
     @property
+    def cell(self) -> CellKey:
+        return CellKey(self.q, self.n, self.d, self.k)
+
+    @property
+    def method(self) -> str:
+        return self.run_record.method
+
+    @property
     def size(self) -> int:
         return parse_decimal("size", self.certificate["size"])
 

@@ -73,6 +73,13 @@ class RunRecord:
             seconds=float(data["seconds"]),
         )
 
+    @property
+    def method(self) -> str:
+        """In words, how the code was found."""
+        details = self.details
+        how = details.get("winner") if details.get("strategy") == "best" else details.get("strategy")
+        return str(details.get("method") or (f"{self.search}: {how}" if how else self.search))
+
     def to_json(self) -> Json:
         finished = self.finished and dataclasses.asdict(self.finished)
         return {**vars(self), "bound": None if self.bound is None else decimal(self.bound), "finished": finished}

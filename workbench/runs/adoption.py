@@ -1,0 +1,146 @@
+"""Takes a store's improvements into the library, and carries them up to the cells that are built on them.
+
+A cell is *stale* if it has no code, or if the codes that the constructions would use for it have changed since they
+were last tried. That is read from the library itself, so an interrupted run is finished by the next one.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import itertools
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from workbench.algebra.field import field
+from workbench.errors import InputError
+from workbench.parameters import CellKey, DiagramKey, Need
+from workbench.rank.construct import Builder
+from workbench.runs.result import CodeResult, FerrersResult, make_result
+from workbench.runs.search import Search, find_search
+from workbench.runs.session import Session
+from workbench.runs.task import Settings, Task
+from workbench.store import library
+from workbench.store.folder import Store
+from workbench.store.shelf import Shelf, Shelved
+from workbench.store.witnesses import add_witnesses, shipped_witnesses
+from workbench.text import write_failure
+
+_CONSTRUCTIONS = "construct"  # The search that carries improvements up.
+_CELLS_A_BATCH = 24  # The library is written after each batch, so an interrupt loses no more.
+
+
+@dataclass(frozen=True)
+class Gain:
+    """An improvement of the library: of the size of a cell's code, or of the dimension of a diagram's."""
+
+    subject: CellKey | DiagramKey
+    before: int
+    after: int
+    method: str
+
+
+def require_writable_library() -> None:
+    if reason := write_failure(library.folder()):
+        raise InputError(
+            f"cannot write to the library {library.folder()}: {reason}; copy that folder, and name the copy in "
+            f"{library.FOLDER_VARIABLE}"
+        )
+
+
+def _shelve(q: int, results: Iterable[tuple[CodeResult, str]]) -> list[Gain]:
+    """Write those verified codes that are larger than the library's. Each comes with its `inputs`, if it has any."""
+    shelf, gains = Shelf(q, library.shelf(q).path), []
+    before = dict(shelf.cells)
+    for result, inputs in results:
+        cell, run = result.cell.smaller_side, result.run_record
+        old = shelf.cells.get(cell, Shelved(cell, 0, library.LIBRARY_CODE))
+        if result.size > old.size:
+            name = shelf.pool.add(result.code if cell == result.cell else result.code.dual())
+            method = result.method.replace(library.LIBRARY_CODE, old.method, 1)
+            shelf.cells[cell] = Shelved(cell, result.size, method, run.search, run.seed, name, old.inputs)
+            gains.append(Gain(cell, old.size, result.size, method))
+        if inputs:
+            shelf.cells[cell] = dataclasses.replace(shelf.cells[cell], inputs=inputs)
+    if shelf.cells != before:
+        shelf.write()
+    return gains
+
+
+def _take_witness(store: Store, diagram: DiagramKey) -> list[Gain]:
+    q, delta, rows = diagram
+    known = Builder(field(q), shipped_witnesses(q)).plan(rows, delta).dimension
+    best = store.best(each for each in store.of_subject(diagram) if each.rank.merit.amount > known)
+    if best is None:
+        return []
+    result = cast(FerrersResult, make_result(best, True, None))
+    add_witnesses(q, [result.code])
+    return [Gain(diagram, known, result.dimension, result.origin)]
+
+
+def _take_code(store: Store, cell: CellKey) -> list[Gain]:
+    held = library.entry(cell)
+    best = store.best(each for each in store.of_subject(cell) if held is None or each.rank.merit.amount > held.size)
+    return _shelve(cell.q, [(cast(CodeResult, make_result(best, True, None)), "")]) if best else []
+
+
+def take_improvements(store: Store, fields: Sequence[int], lengths: Sequence[int]) -> Iterator[Gain]:
+    """Copy what the store has better than the library. Each code is verified on the way."""
+    held = {cell for q in library.FIELDS for cell in library.held_cells(q)}
+    for subject in store.subjects():
+        if isinstance(subject, DiagramKey):
+            yield from _take_witness(store, subject) if subject.q in fields and any(subject.rows) else ()
+        elif subject.smaller_side in held:
+            yield from _take_code(store, subject) if subject.q in fields and subject.n in lengths else ()
+        elif library.entry(subject) is None:
+            warnings.warn(f"skipped codes with q > {library.FIELDS[-1]} or n > {library.LONGEST}", stacklevel=1)
+
+
+def _inputs(needs: Iterable[Need]) -> str:
+    """A checksum of what the library has for each need."""
+    amounts = []
+    for need in dict.fromkeys(needs):
+        if isinstance(need, CellKey):
+            amounts.append(held.size if (held := library.entry(need)) else 0)
+        else:
+            amounts.append(sum(witness.delta == need.delta for witness in shipped_witnesses(need.q)))
+    return hashlib.sha256(repr(amounts).encode()).hexdigest()[:8]
+
+
+def _level(cell: CellKey) -> int:
+    """A cell is built only on those of lower levels."""
+    return library.LONGEST + 1 if cell.k is None else cell.n
+
+
+def carry_up(
+    session: Session, settings: Settings, fields: Sequence[int], lengths: Sequence[int], again: bool = False
+) -> Iterator[Gain]:
+    """Run the constructions on each stale cell, the short ones first; with `again`, on every cell.
+
+    The session must have no store, so that the constructions see the library alone.
+    """
+    search = cast(Search, find_search(_CONSTRUCTIONS))
+    for q in fields:
+        cells = sorted((cell for cell in library.held_cells(q) if cell.n in lengths), key=_level)
+        for _, level in itertools.groupby(cells, _level):
+            stale = []
+            for cell in level:
+                task = Task(search, search.parameters(**cell._asdict(), mixed=cell.k is None), settings)
+                held, inputs = library.entry(cell), _inputs(task.needs)
+                if again or held is None or held.inputs != inputs:
+                    stale.append((task, inputs))
+            yield from _run_batches(session, q, stale)
+
+
+def _run_batches(session: Session, q: int, stale: list[tuple[Task, str]]) -> Iterator[Gain]:
+    for start in range(0, len(stale), _CELLS_A_BATCH):
+        batch = stale[start : start + _CELLS_A_BATCH]
+        inputs, results = {task.key: checksum for task, checksum in batch}, []
+        for outcome in session.run([task for task, _ in batch]):
+            if isinstance(outcome.result, CodeResult):
+                results.append((outcome.result, inputs[outcome.task.key]))
+            else:
+                warnings.warn(f"{outcome.task} gave no code: {outcome.error}", stacklevel=1)
+        yield from _shelve(q, sorted(results, key=lambda pair: pair[0].cell[1:3]))
