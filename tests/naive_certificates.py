@@ -6,7 +6,7 @@ A word is its reduced row echelon form, as a tuple of rows.
 import itertools
 from functools import cache
 
-from naive import dot, tables
+from naive import dot, gf, tables
 
 
 @cache
@@ -74,17 +74,25 @@ def block(q, vector, basis=None, offset=None):
         yield tuple(map(tuple, word))
 
 
-def orbits(q, generators, representatives):
-    found = frontier = [(owner, reduced(q, word)) for owner, word in enumerate(representatives)]
+def image(q, word, g, frobenius, duality):
+    word = (
+        [[int(gf(q)(entry) ** gf(q).characteristic ** frobenius) for entry in row] for row in word]
+        if frobenius
+        else word
+    )
+    moved = reduced(q, [[dot(q, row, column) for column in zip(*g, strict=True)] for row in word])
+    return complement(q, moved, len(g)) if duality else moved
+
+
+def orbits(q, part):
+    generators, plain = list(map(matrix, part["generators"])), [0] * len(part["generators"])
+    maps = list(zip(generators, part.get("frobenius", plain), part.get("dualities", plain), strict=True))
+    found = frontier = [(owner, reduced(q, matrix(word))) for owner, word in enumerate(part["representatives"])]
     while frontier:
-        images = [
-            (owner, reduced(q, [[dot(q, row, column) for column in zip(*g, strict=True)] for row in word]))
-            for g in generators
-            for owner, word in frontier
-        ]
-        frontier = [image for image in dict.fromkeys(images) if image not in found]
+        images = [(owner, image(q, word, *each)) for each in maps for owner, word in frontier]
+        frontier = [new for new in dict.fromkeys(images) if new not in found]
         found = found + frontier
-    return [word for _, word in found]
+    return sorted((word for _, word in found), key=lambda word: len(word) != part["k"])
 
 
 def punctured(q, parent, normal, v):
@@ -143,7 +151,7 @@ def part_words(q, part, n):
         case "listed":
             return [reduced(q, matrix(word)) for word in part["words"]]
         case "orbits":
-            return orbits(q, list(map(matrix, part["generators"])), list(map(matrix, part["representatives"])))
+            return orbits(q, part)
         case "grassmannian":
             vectors = ("".join(bits) for bits in itertools.product("10", repeat=n) if bits.count("1") == part["k"])
             return [word for vector in vectors for word in block(q, vector)]

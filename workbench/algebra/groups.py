@@ -1,9 +1,10 @@
-"""Orbits of permutations, and orders of matrices."""
+"""Isometries of the subspace distance, orbits of permutations, and orders of matrices."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +12,28 @@ import numpy as np
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array, kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Isometry:
+    """X -> X^sigma g, or its orthogonal complement if `duality`. Here sigma is x -> x^(p^frobenius), and g `matrix`."""
+
+    matrix: Array
+    frobenius: int = 0
+    duality: bool = False
+
+    def of_vectors(self, field: Field, vectors: Array) -> Array:
+        """The images under the semilinear map alone."""
+        if self.frobenius:
+            automorphism = field.powers[field.logarithms * field.p**self.frobenius % (field.q - 1)]
+            automorphism[0] = 0
+            vectors = automorphism[vectors]
+        return matrices.product(field, vectors, self.matrix)
+
+    def images(self, field: Field, words: Array) -> Array:
+        """The reduced basis of the image of each word in a batch."""
+        moved = matrices.echelons(field, self.of_vectors(field, words))[0]
+        return matrices.complements(field, moved) if self.duality else moved
 
 
 @kernel

@@ -1,69 +1,90 @@
-"""Unions of orbits of a matrix group."""
+"""Unions of orbits of a group of semilinear maps and dualities."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
+from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.caching import cached_property
-from workbench.codes.code import Part
+from workbench.codes.code import Part, locate, running_totals
+from workbench.codes.tracing import trace
 from workbench.errors import InputError
-
-MAX_ORBIT_WORDS = 2_000_000
+from workbench.parameters import integer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Orbits(Part):
-    """The images X g of each representative under the group of `generators`.
+    """The images of each representative under the group that the generators make.
 
-    The orbits are traced here, whoever made them. Two representatives of one orbit give its words twice.
+    Generator j raises the entries to the power p^frobenius[j], multiplies by the matrix generators[j], and takes the
+    orthogonal complement if dualities[j]. An empty tuple stands for zeros, or for no duality.
+
+    With a duality and n != 2k the words have two dimensions, and those of dimension k come first. The orbits are traced
+    here, whoever made them. Two representatives of one orbit give its words twice.
     """
 
     field: Field
     generators: Array
     representatives: Array
+    frobenius: tuple[int, ...] = ()
+    dualities: tuple[bool, ...] = ()
 
     def __post_init__(self) -> None:
         if (matrices.ranks(self.field, self.generators) < self.generators.shape[1]).any():
             raise InputError("a group generator is not an invertible matrix")
+        for name, values in (("frobenius", self.frobenius), ("dualities", self.dualities)):
+            if len(values) not in (0, len(self.generators)):
+                raise InputError(
+                    f"{name} must have an entry for each of the {len(self.generators)} generators, not {len(values)}"
+                )
+        degree = len(self.field.modulus) - 1
+        exponents = tuple(integer("an entry of frobenius", i, 0, degree - 1) for i in self.frobenius)
+        object.__setattr__(self, "frobenius", exponents)
+        object.__setattr__(self, "dualities", tuple(map(bool, self.dualities)))
+
+    @property
+    def isometries(self) -> list[Isometry]:
+        """The generators, each with its field automorphism and its duality."""
+        count = len(self.generators)
+        return list(map(Isometry, self.generators, self.frobenius or (0,) * count, self.dualities or (False,) * count))
 
     @cached_property
+    def _layers(self) -> list[Array]:
+        return trace(self.field, self.isometries, self.representatives)
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return running_totals(map(len, self._layers))
+
+    @property
     def words(self) -> Array:
-        frontier, owners = self.representatives, list(range(len(self.representatives)))
-        seen = {(owner, word.tobytes()) for owner, word in enumerate(frontier)}
-        found = [frontier]
-        while len(frontier) and len(self.generators):
-            images = np.concatenate([matrices.product(self.field, frontier, g) for g in self.generators])
-            images, owners = matrices.echelons(self.field, images)[0], owners * len(self.generators)
-            new = []
-            for i, key in enumerate(zip(owners, map(np.ndarray.tobytes, images), strict=True)):
-                if key not in seen:
-                    seen.add(key)
-                    new.append(i)
-            if len(seen) > MAX_ORBIT_WORDS or len(seen) * images[0].size > 1 << 28:
-                raise InputError(f"the orbits pass the limit of {MAX_ORBIT_WORDS:,} words and 2^28 matrix entries")
-            frontier, owners = images[new], [owners[i] for i in new]
-            found.append(frontier)
-        return np.concatenate(found)
+        """Every word in one batch, for a part of one dimension."""
+        if len(self.dimensions) > 1:
+            raise InputError("these orbits have words of two dimensions, which make no single batch")
+        return self._layers[0]
 
     @property
     def size(self) -> int:
-        return len(self.words)
+        return self._starts[-1]
 
     @property
     def dimensions(self) -> frozenset[int]:
-        return frozenset({self.representatives.shape[1]})
+        _, k, n = self.representatives.shape
+        return frozenset({k, n - k} if any(self.dualities) else {k})
 
     def word(self, index: int) -> Array:
-        return self.words[index]
+        layer, position = locate(self._starts, index)
+        return self._layers[layer][position]
 
     def batches(self) -> Iterator[Array]:
-        yield self.words
+        return iter(self._layers)
+
+    def examples(self) -> list[Array]:
+        return [self.word(start) for start in self._starts[:-1]]
 
     def __repr__(self) -> str:
-        return f"{len(self.representatives)} orbits of dimension {self.representatives.shape[1]}"
+        return f"{len(self.representatives)} orbits of dimension {' and '.join(map(str, sorted(self.dimensions)))}"

@@ -35,7 +35,7 @@ from workbench.rank.diagram import FerrersDiagram, check_vector, rows_of_vector
 from workbench.rank.restricted import RestrictedCode
 
 FORMAT = "subspace-workbench certificate"
-VERSION = 2  # It adds the parts `restricted` and `reversed`. A certificate without them is written as version 1.
+VERSION = 2  # A certificate that uses nothing of what version 2 adds is written as version 1.
 _WRITTEN_OUT = 200_000  # Once this many basis entries are written, Gabidulin subcodes are given by recipe alone.
 _MAX_DEPTH = 70
 _HEAD_KEYS = "format version q modulus kind run digest"
@@ -43,7 +43,7 @@ _RANK_KEYS = "delta dimension origin basis recipe"
 _PART_KEYS = {
     "block": f"vector offset {_RANK_KEYS}",
     "listed": "k words",
-    "orbits": "k generators representatives",
+    "orbits": "k generators representatives frobenius dualities",
     "grassmannian": "k",
     "dual": "code",
     "punctured": "code hyperplane vector",
@@ -129,8 +129,11 @@ class Writer:
             case Listed():
                 return {"type": "listed", "k": part.words.shape[1], "words": self.words(part.words)}
             case Orbits():
-                generators, words = self.words(part.generators), self.words(part.representatives)
-                return {"type": "orbits", "k": min(part.dimensions), "generators": generators, "representatives": words}
+                data = {"type": "orbits", "k": part.representatives.shape[1], "generators": self.words(part.generators)}
+                for key, values in (("frobenius", part.frobenius), ("dualities", part.dualities)):
+                    if any(values):
+                        self.version, data[key] = 2, list(values)
+                return {**data, "representatives": self.words(part.representatives)}
             case Grassmannian():
                 return {"type": "grassmannian", "k": part.k}
             case Dual():
@@ -166,6 +169,13 @@ def _get(data: Any, key: str, kind: type) -> Any:
     return data[key]
 
 
+def _get_list(data: Any, key: str, kind: type) -> tuple[Any, ...]:
+    values = _get(data, key, list)
+    if any(type(value) is not kind for value in values):
+        raise InputError(f'"{key}" must be a list of values of type {kind.__name__}, not {shorten(json.dumps(values))}')
+    return tuple(values)
+
+
 def _note_unread(data: Json, known: str) -> None:
     """A misspelt optional key would otherwise change the code without a word."""
     if unread := [key for key in data if key not in known.split()]:
@@ -176,7 +186,7 @@ class Reader:
     """Turns the JSON values of one certificate into codes, and counts their entries against the limit."""
 
     def __init__(self, field: Field) -> None:
-        self.field, self.entries = field, 0
+        self.field, self.entries, self.version = field, 0, VERSION
 
     def reserve(self, entries: int) -> None:
         self.entries += entries
@@ -255,6 +265,15 @@ class Reader:
             raise InputError("the factors of a product must be non-empty and of constant dimension")
         return left, right, FerrersDiagram((right.n - right.k,) * left.k)
 
+    def orbits(self, data: Json, n: int) -> Orbits:
+        maps = {
+            key: _get_list(data, key, kind) for key, kind in (("frobenius", int), ("dualities", bool)) if key in data
+        }
+        if maps and self.version < 2:  # A release that reads only version 1 would skip the key, and see another code.
+            raise InputError(f'"{min(maps)}" needs version 2 of the format')
+        generators, representatives = self.words(data, "generators", n, n), self.subspaces(data, "representatives", n)
+        return Orbits(self.field, generators, representatives, **maps)
+
     def part(self, data: Json, n: int, depth: int) -> Part:
         field, kind = self.field, _get(data, "type", str)
         if kind in _PART_KEYS:
@@ -268,7 +287,7 @@ class Reader:
             case "listed":
                 return Listed(field, self.subspaces(data, "words", n))
             case "orbits":
-                return Orbits(field, self.words(data, "generators", n, n), self.subspaces(data, "representatives", n))
+                return self.orbits(data, n)
             case "grassmannian":
                 return Grassmannian(field, n, integer("k", _get(data, "k", int), 0, n))
             case "dual":
@@ -318,6 +337,7 @@ def decode(data: Any) -> Certificate:
     if _get(data, "modulus", list) != list(field.modulus):
         raise InputError(f'"modulus" must be the Conway polynomial of {field}, {list(field.modulus)}')
     reader, run = Reader(field), _get(data, "run", dict) if "run" in data else {}
+    reader.version = data["version"]
     if _get(data, "kind", str) == "subspace code":
         _note_unread(data, f"{_HEAD_KEYS} n d k size parts")
         k = None if data.get("k") is None else integer("k", data["k"], 0, MAX_N)

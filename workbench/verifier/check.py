@@ -12,7 +12,8 @@ import numpy as np
 
 from workbench.algebra import matrices
 from workbench.codes.block import Block
-from workbench.codes.code import MAX_LISTED_WORDS, SubspaceCode, by_dimension
+from workbench.codes.code import MAX_LISTED_WORDS, Listed, SubspaceCode, by_dimension
+from workbench.codes.orbits import Orbits
 from workbench.errors import InputError, LimitError
 from workbench.parameters import decimal, shorten
 from workbench.rank.code import RankCode
@@ -102,7 +103,7 @@ def verify_code(
         if k is not None and code.dimensions != {k}:
             word = next(word for word in code.examples() if len(word) != k)
             raise Broken(f"a word has dimension {len(word)}, not k = {k}", matrix=word.tolist())
-        if method == "structure" or (method == "auto" and not all(hasattr(part, "words") for part in code.parts)):
+        if method == "structure" or (method == "auto" and not all(isinstance(p, Listed | Orbits) for p in code.parts)):
             if _by_structure(code, proof, alone=method == "structure"):
                 done.append("structure")
             else:

@@ -200,7 +200,7 @@ def _profile(part: Part, n: int, proof: Proof) -> Array:
             case Block():
                 profile = windows.of_vector(part.vector)
             case Listed() | Orbits():
-                profile = windows.of_words(part.field, part.words)
+                profile = windows.of_union(windows.of_words(part.field, batch) for batch in part.batches())
             case Reversed():
                 profile = windows.of_reversed(_code_profile(part.code, proof))
             case Product() | Restricted():
