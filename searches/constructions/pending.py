@@ -28,7 +28,7 @@ from searches.skeleton.graph import (
 )
 from searches.solvers.exact import heaviest_independent_set
 from workbench.algebra import matrices
-from workbench.algebra.jit import Array
+from workbench.algebra.jit import Array, kernel, popcount
 from workbench.codes.block import Block
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lift
@@ -72,15 +72,27 @@ def _labels(builder: Builder, vector: str, delta: int) -> list[_Labelled]:
 
 
 def _conflicts(choices: list[_Labelled], d: int) -> Array:
-    differ = np.zeros((len(choices), len(choices)), bool)
-    for place in range(max(len(choice.values) for choice in choices)):
-        value = np.array([choice.values[place] if place < len(choice.values) else -1 for choice in choices])
-        both_pending = (value[:, None] >= 0) & (value >= 0)
-        differ |= both_pending & (value[:, None] != value)
     masks = to_masks([choice.vector for choice in choices])
-    first_pivot = np.array([choice.vector.index("1") for choice in choices])
-    extra = 2 * (differ & (first_pivot[:, None] == first_pivot))
-    return np.bitwise_count(masks[:, None] ^ masks) + extra < d
+    conflicts = np.empty((len(choices), len(choices)), bool)
+    values = np.full((len(choices), max(len(choice.values) for choice in choices)), -1)  # -1 where no dot is pending.
+    for row, choice in zip(values, choices, strict=True):
+        row[: len(choice.values)] = choice.values
+    _mark_conflicts(masks, np.array([choice.vector.index("1") for choice in choices]), values, d, conflicts)
+    return conflicts
+
+
+@kernel
+def _mark_conflicts(masks: Array, first_pivots: Array, values: Array, d: int, conflicts: Array) -> None:
+    """Vectors conflict if they are closer than d, less 2 if they start alike and differ in a pending dot."""
+    for i in range(len(masks)):
+        for j in range(len(masks)):
+            distance = np.int64(popcount(masks[i] ^ masks[j]))
+            if distance < d and first_pivots[i] == first_pivots[j]:
+                for place in range(values.shape[1]):
+                    if min(values[i, place], values[j, place]) >= 0 and values[i, place] != values[j, place]:
+                        distance += 2
+                        break
+            conflicts[i, j] = distance < d
 
 
 def _block(builder: Builder, choice: _Labelled, delta: int) -> Block:
