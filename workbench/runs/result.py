@@ -4,30 +4,36 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench.formats.certificate import decode
 from workbench.parameters import CellKey, decimal, parse_decimal
 from workbench.rank.diagram import FerrersDiagram
+from workbench.store.known import bounds_table
 from workbench.store.records import RunRecord
-from workbench.tables.known import KnownBounds, known_bounds
 
 if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
     from workbench.rank.code import RankCode
     from workbench.store.folder import Verified
     from workbench.tables.cited import Table
+    from workbench.tables.known import KnownBounds
     from workbench.verifier.verdict import Verification
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A verified certificate. Each key of its JSON line is also an attribute, with sizes as integers."""
+    """A verified certificate. Each key of its JSON line is also an attribute, with sizes as integers.
+
+    `path` is the file in the results folder, or None if the result is in none.
+    """
 
     certificate: dict[str, Any]
     verification: Verification
     stored: bool = False
     table: Table | None = field(default=None, compare=False)
+    path: Path | None = field(default=None, compare=False)
 
     @cached_property
     def run_record(self) -> RunRecord:
@@ -57,7 +63,7 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         facts = {"search": self.search, **self._facts()}
         how = {"verified": self.verification.method, "seed": self.run_record.seed, "stored": self.stored}
-        return {**facts, **self.details, **facts, **how, "seconds": self.seconds}
+        return {**facts, **self.details, **facts, **how, "path": self.path and str(self.path), "seconds": self.seconds}
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name in ("certificate", "run_record") or name not in self.details:
@@ -94,6 +100,11 @@ class CodeResult(Result):
         return self.run_record.method
 
     @property
+    def from_library(self) -> list[CellKey]:
+        """The cells whose codes the search took from the library."""
+        return [CellKey(*cell) for cell in self.details.get("from_library", ())]
+
+    @property
     def size(self) -> int:
         return parse_decimal("size", self.certificate["size"])
 
@@ -109,7 +120,7 @@ class CodeResult(Result):
 
     @cached_property
     def known(self) -> KnownBounds:
-        return known_bounds(self.q, self.n, self.d, self.k, self.table)
+        return bounds_table(self.q, self.table).cell(*self.cell)
 
     @property
     def known_lower(self) -> int:
@@ -140,6 +151,7 @@ class CodeResult(Result):
     def _facts(self) -> dict[str, Any]:
         return {
             **{"q": self.q, "n": self.n, "d": self.d, "k": self.k, "size": decimal(self.size)},
+            **{"method": self.method, "from_library": self.from_library},
             **{"bound": None if self.bound is None else decimal(self.bound), "optimal": self.optimal},
             **{"known_lower": decimal(self.known_lower), "known_lower_cited": self.known.best_lower.cited},
             **{"known_upper": decimal(self.known_upper), "known_upper_cited": self.known.best_upper.cited},
@@ -214,4 +226,4 @@ class FerrersResult(Result):
 
 def make_result(verified: Verified, stored: bool, table: Table | None) -> Result:
     kind = CodeResult if isinstance(verified.record.subject, CellKey) else FerrersResult
-    return kind(verified.record.data, verified.verification, stored, table)
+    return kind(verified.record.data, verified.verification, stored, table, verified.path)

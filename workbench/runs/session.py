@@ -174,24 +174,30 @@ class Session:
         if stored:
             best = _better(own, stored)
         shown = own if task.settings.fresh or own.record.merit >= best.record.merit else best
-        result = make_result(shown, shown is not own, self.table)
+
+        def result(path: Path | None) -> Result:
+            """A fresh run may show a smaller code than the store keeps for the task, and then it has no file."""
+            has_file = shown.record.amount == best.record.amount
+            return make_result(shown._replace(path=path if has_file else None), shown is not own, self.table)
+
         nothing_new = stored and stored.record.merit >= best.record.merit
         if stored and nothing_new and (stored.record.run.final or self._was_tried(task, effort)):
-            return Outcome(task, result)
+            return Outcome(task, result(stored.path))
         record = best.record.with_run(finished=effort)
         try:
-            self.store.put(record)
+            path = self.store.put(record)
         except OSError as error:
-            return Outcome(task, result, f"cannot write to {self.store.folder}: {error.strerror}{_rescue(record)}", 1)
+            failure = f"cannot write to {self.store.folder}: {error.strerror}{_rescue(record)}"
+            return Outcome(task, result(None), failure, 1)
         if record.run.final:
             self.store.checkpoints.drop(task.key)
-        return Outcome(task, result)
+        return Outcome(task, result(path))
 
 
 def _better(new: Verified, stored: Verified) -> Verified:
     """The better code, with the stronger refutation. On a tie the stored one stays, unless it was saved on the way."""
     new, stored = (
-        Verified(one.record.with_refutation_of(other.record), one.verification)
+        one._replace(record=one.record.with_refutation_of(other.record))
         for one, other in ((new, stored), (stored, new))
     )
     if new.record.merit == stored.record.merit:

@@ -31,8 +31,11 @@ Subject = CellKey | DiagramKey
 
 
 class Verified(NamedTuple):
+    """A result that the verifier has accepted, and its file if it has one."""
+
     record: Record
     verification: Verification
+    path: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -143,7 +146,7 @@ class Store:
             record = corrected(record, decoded.code)
             self._forget(entry)
             self._index(Entry.of(entry.path, record))
-        return Verified(record, verdict)
+        return Verified(record, verdict, entry.path)
 
     def best(self, entries: Iterable[Entry]) -> Verified | None:
         """The best code among the entries, with the strongest refutation that any of them holds."""
@@ -157,7 +160,7 @@ class Store:
                 best = loaded
         for entry in ranked:
             if best and refutes_more(entry.refuted, best.record.refuted) and (loaded := self.load(entry)):
-                best = Verified(best.record.with_refutation_of(loaded.record), best.verification)
+                best = best._replace(record=best.record.with_refutation_of(loaded.record))
         return best
 
     def of_task(self, task: str) -> list[Entry]:

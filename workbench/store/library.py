@@ -19,8 +19,6 @@ from workbench.errors import InputError
 from workbench.parameters import CellKey
 from workbench.store.shelf import Shelf, Shelved
 from workbench.tables.bound import normal_cell
-from workbench.tables.cited import Table
-from workbench.tables.known import BoundsTable
 
 if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
@@ -122,17 +120,3 @@ class Loans:
         """The code of a cell whose `size` is not 0."""
         self.used[cell.smaller_side] = None
         return code(cell)
-
-
-def _with_library(held: Shelf, table: Table | None) -> BoundsTable:
-    return BoundsTable(table, {cell: (each.size, f"our library: {each.method}") for cell, each in held.cells.items()})
-
-
-@lru_cache(maxsize=len(FIELDS))
-def _bundled_bounds(held: Shelf) -> BoundsTable:
-    return _with_library(held, None)
-
-
-def bounds_table(q: int, table: Table | None = None) -> BoundsTable:
-    """The known bounds over GF(q), with the library's sizes and the user's `table`."""
-    return _bundled_bounds(shelf(q)) if table is None else _with_library(shelf(q), table)
