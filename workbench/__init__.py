@@ -24,13 +24,14 @@ _HOMES = {
         "simulate",
         "verify",
     ),
-    "workbench.api.library": ("adopt",),
+    "workbench.api.library": ("adopt", "code", "table"),
     "workbench.api.searching": ("bounds", "report", "run", "sweep"),
     "workbench.codes.code": ("SubspaceCode",),
     "workbench.errors": ("DecodingError", "InputError", "InvalidCodeError", "LimitError", "WorkbenchError"),
     "workbench.rank.code": ("RankCode",),
     "workbench.rank.diagram": ("FerrersDiagram", "echelon_ferrers_form"),
     "workbench.runs.budget": ("Budget",),
+    "workbench.runs.lookup": ("TableCell",),
     "workbench.runs.result": ("CodeResult", "FerrersResult"),
     "workbench.runs.search": ("Candidate", "Cell", "Search", "option"),
     "workbench.verifier.verdict": ("Verification",),
@@ -40,13 +41,14 @@ __all__ = sorted(name for names in _HOMES.values() for name in names)
 if TYPE_CHECKING:
     from workbench.algebra.subspace import Subspace
     from workbench.api.codes import code_from_words, decode, encode, export, load, multilevel, save, simulate, verify
-    from workbench.api.library import adopt
+    from workbench.api.library import adopt, code, table
     from workbench.api.searching import bounds, report, run, sweep
     from workbench.codes.code import SubspaceCode
     from workbench.errors import DecodingError, InputError, InvalidCodeError, LimitError, WorkbenchError
     from workbench.rank.code import RankCode
     from workbench.rank.diagram import FerrersDiagram, echelon_ferrers_form
     from workbench.runs.budget import Budget
+    from workbench.runs.lookup import TableCell
     from workbench.runs.result import CodeResult, FerrersResult
     from workbench.runs.search import Candidate, Cell, Search, option
     from workbench.verifier.verdict import Verification

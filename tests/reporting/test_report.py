@@ -60,7 +60,7 @@ def test_tables_give_each_bound_its_source_and_the_ratio_to_the_upper_one(folder
 def test_each_kind_of_comparison_has_its_own_colour_and_words():
     cells = [(2, 7, 4, 3), (2, 10, 4, 5), (4, 6, 4, 3), (2, 6, 6, 3)]
     results = [workbench.skeleton(**dict(zip("qndk", cell, strict=True)), strategy="lexicode") for cell in cells]
-    html = render(results, [])
+    html = render(list(map(workbench.TableCell.of, results)), [])
     assert set(re.findall(r'<td class="([a-z_ ]+)" title', html)) == {
         "below",
         "below below_computed",

@@ -2,21 +2,95 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from workbench.api.codes import save
 from workbench.errors import InputError
-from workbench.parameters import integer
+from workbench.parameters import CellKey, integer
 from workbench.runs import adoption
 from workbench.runs.adoption import Gain
-from workbench.runs.grid import integers
+from workbench.runs.grid import cell_grid, integers
+from workbench.runs.lookup import TableCell, best_code, table_cells
+from workbench.runs.result import CodeResult
+from workbench.runs.search import Cell
 from workbench.runs.session import Session
 from workbench.runs.task import Settings
 from workbench.store import library
 from workbench.store.folder import Store
+from workbench.tables.cited import MAX_TABLE_N, read_table
+from workbench.text import require_writable
 
-Values = int | str | Iterable[int]
+Values = int | str | Sequence[int]
 _CARRYING_STEPS, _CARRYING_SECONDS = 80, 10.0  # For a cell.
+
+
+def _store(results: str | Path | None) -> Store | None:
+    return None if results is None else Store(results)
+
+
+def code(
+    *,
+    q: int,
+    n: int,
+    d: int,
+    k: int | None = None,
+    mixed: bool = False,
+    results: str | Path | None = None,
+    table: str | Path | None = None,
+    out: str | Path | None = None,
+) -> CodeResult:
+    """The best code of a cell in the library and in the folder `results`, rebuilt and verified. Nothing is searched.
+
+    `table` adds a CSV of your own known values, and `out` names a file for the certificate.
+    """
+    cell, own = Cell(q=q, n=n, d=d, k=k, mixed=mixed).cell, None if table is None else read_table(table)
+    if out is not None:
+        require_writable(out)
+    found = best_code(cell, _store(results), own)
+    if out is not None:
+        save(found, out=out)
+    return found
+
+
+def _table_grid(q: Values | None, n: Values | None, d: Values | None, k: Values | None, mixed: bool) -> list[CellKey]:
+    """Without d, every distance for which a code is neither one word nor whole Grassmannians."""
+    given = {"q": library.FIELDS if q is None else q, "n": f"1..{library.LONGEST}" if n is None else n, "d": d, "k": k}
+    axes = {name: integers(name, value) for name, value in given.items() if value is not None}
+    longest = integer("n", max(axes["n"], default=1), 1, MAX_TABLE_N)
+    distances = range(3, longest + 1) if mixed else range(4, longest + 1, 2)
+    cells = cell_grid({"d": list(distances) or [4], **axes}, mixed, MAX_TABLE_N)
+    if d is None or n is None:
+        cells = [c for c in cells if c.d <= (c.n if c.k is None else 2 * min(c.k, c.n - c.k))] or cells
+    return sorted(cells, key=lambda cell: (cell.q, cell.d, cell.n, cell.k or 0))
+
+
+def table(
+    *,
+    q: Values | None = None,
+    n: Values | None = None,
+    d: Values | None = None,
+    k: Values | None = None,
+    mixed: bool = False,
+    results: str | Path | None = None,
+    table: str | Path | None = None,
+    out: str | Path | None = None,
+) -> list[TableCell]:
+    """Our best size and the known bounds, for each cell of a grid. A letter that is left out runs through the library.
+
+    The sizes are from the library and from the folder `results`. `table` adds a CSV of your own known values, and
+    `out` names an .html page or a .csv, .md or .tex table to write.
+    """
+    from workbench.reporting.files import check_table_name, write_cells
+
+    cells, own = _table_grid(q, n, d, k, mixed), None if table is None else read_table(table)
+    if out is not None:
+        check_table_name(Path(out))
+        require_writable(out)
+    found = table_cells(cells, _store(results), own)
+    if out is not None:
+        write_cells(found, [], Path(out))
+    return found
 
 
 def adopting(

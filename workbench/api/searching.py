@@ -15,8 +15,9 @@ from workbench.runs.grid import parameters_of
 from workbench.runs.result import Result
 from workbench.runs.search import Search, Survey, even_distance, find_search
 from workbench.runs.session import Session
+from workbench.store.known import bounds_table
 from workbench.tables.cited import MAX_TABLE_N, read_table
-from workbench.tables.known import KnownBounds, known_bounds
+from workbench.tables.known import KnownBounds
 from workbench.text import require_writable
 
 _RUN_OPTIONS = ("seed", "time_limit", "steps", "fresh", "jobs", "results", "scheduler", "table", "out")
@@ -104,15 +105,23 @@ def search_function(name: str) -> Callable[..., Any]:
 def bounds(
     *, q: int, n: int, d: int, k: int | None = None, mixed: bool = False, table: str | Path | None = None
 ) -> KnownBounds:
-    """The cited, computed and derived bounds for one cell, with their reasons. `table` adds a CSV of your own."""
+    """Every known bound for one cell, with its reasons. `table` adds a CSV of your own."""
     if mixed == (k is not None):
         raise InputError("give either k or mixed" + (", not both" if mixed else ""))
     q, n, d, k = check_cell(q, n, d, k, MAX_TABLE_N)
-    return known_bounds(q, n, even_distance(d, k), k, None if table is None else read_table(table))
+    return bounds_table(q, None if table is None else read_table(table)).cell(q, n, even_distance(d, k), k)
 
 
-def report(*, out: str | Path, results: str | Path = "results", table: str | Path | None = None) -> list[Result]:
-    """Write the best of a results folder as .html, .csv, .md or .tex. Returns the results shown."""
+def report(
+    *, out: str | Path, results: str | Path | None = None, table: str | Path | None = None, library: bool = True
+) -> list[Result]:
+    """Write the best of a results folder, `results` by default, as .html, .csv, .md or .tex. Returns those results.
+
+    With `library`, its codes fill the other cells of a page, and make up a table if nothing is stored.
+    """
     from workbench.reporting.files import write_report
 
-    return write_report(Path(results), Path(out), None if table is None else read_table(table))
+    if results is not None and not Path(results).is_dir():
+        raise InputError(f"there is no results folder {results}")
+    own = None if table is None else read_table(table)
+    return write_report(Path("results" if results is None else results), Path(out), own, library)

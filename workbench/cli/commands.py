@@ -9,32 +9,25 @@ from typing import Any
 import click
 
 import workbench
-from workbench.cli.options import DELTA, JSON, TABLE, command, print_json, reading
-from workbench.errors import InputError
+from workbench.cli.options import DELTA, JSON, TABLE, cell_options, command, print_json, reading
 from workbench.parameters import EXPORTS, decimal, parse_decimal
-from workbench.runs.grid import integers, points
-from workbench.runs.search import even_distance
+from workbench.runs.grid import cell_grid, integers
 
 
 @command(
-    *(click.Option([f"-{name}"], required=name != "k", metavar="N", help="A value, list or range.") for name in "qndk"),
-    click.Option(["--mixed"], is_flag=True, help="Mixed dimension, in place of -k."),
+    *cell_options("qnd"),
     TABLE,
     JSON,
 )
 def bounds(mixed: bool, table: str | None, as_json: bool, **given: str | None) -> None:
     """Show the known values of a cell, each with its source, and the reasons for the best."""
     from workbench.reporting.sheets import bounds_text
+    from workbench.store.known import known_bounds_of
     from workbench.tables.cited import MAX_TABLE_N, read_table
-    from workbench.tables.known import BoundsTable
 
-    if mixed and given["k"] is not None:
-        raise InputError("give either k or mixed, not both")
     axes = {name: integers(name, value) for name, value in given.items() if value is not None}
-    grid = points({**axes, "mixed": [mixed]}, True, MAX_TABLE_N)
-    wanted = dict.fromkeys((p["q"], p["n"], even_distance(p["d"], p.get("k")), p.get("k")) for p in grid)
-    known = BoundsTable(None if table is None else read_table(table))
-    cells = [known.cell(*cell) for cell in wanted]
+    wanted = cell_grid(axes, mixed, MAX_TABLE_N)
+    cells = known_bounds_of(wanted, None if table is None else read_table(table))
     for cell in cells if as_json else ():
         print_json(cell.to_json())
     if not as_json:
@@ -115,18 +108,14 @@ def simulate(as_json: bool, **arguments: Any) -> None:
         show_default=True,
         help="An .html page, or a .csv, .md or .tex table.",
     ),
-    click.Option(
-        ["--results"],
-        metavar="DIR",
-        default="results",
-        show_default=True,
-        help="The folder to report on, with all below it.",
-    ),
+    click.Option(["--results"], metavar="DIR", help="The folder to report on, with all below it.  [default: results]"),
+    click.Option(["--library/--no-library"], default=True, help="Show the library's codes too.  [default: yes]"),
     TABLE,
 )
 def report(**arguments: Any) -> None:
-    """Write a page or table of everything in the results folder."""
-    click.echo(f"Wrote {len(workbench.report(**arguments))} results to {arguments['out']}.")
+    """Write a page or table of everything in the results folder and the library."""
+    count = len(workbench.report(**arguments))
+    click.echo(f"Wrote {f'{count} results' if count else 'the library'} to {arguments['out']}.")
 
 
 ALL = [bounds, verify, export, encode, decode, simulate, report]

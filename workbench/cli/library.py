@@ -2,15 +2,74 @@
 
 from __future__ import annotations
 
+import shutil
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from workbench.cli.options import JOBS, JSON, command, print_json
+import workbench
+from workbench.cli.options import JOBS, JSON, RESULTS, TABLE, cell_options, command, print_json
 from workbench.parameters import CellKey, decimal
+from workbench.runs.grid import cell_grid, integers
+from workbench.text import require_writable
 
 if TYPE_CHECKING:
     from workbench.runs.adoption import Gain
+
+
+@command(
+    *cell_options("qnd"),
+    click.Option(
+        ["--out"], metavar="FILE", help="The certificate of a single cell, or a .csv, .md, .tex or .html of all."
+    ),
+    RESULTS,
+    TABLE,
+    JSON,
+)
+def code(mixed: bool, out: str | None, results: str, table: str | None, as_json: bool, **given: str | None) -> None:
+    """Rebuild and verify our best code of a cell, without a search."""
+    from workbench.reporting.files import check_output, write_output
+    from workbench.reporting.sheets import code_sheet
+    from workbench.runs.lookup import best_code
+    from workbench.store.folder import Store
+    from workbench.tables.cited import read_table
+
+    cells = cell_grid({name: integers(name, value) for name, value in given.items() if value is not None}, mixed)
+    if out is not None:
+        require_writable(out)
+        check_output(Path(out), len(cells))
+    store, own, found = Store(results), None if table is None else read_table(table), []
+    for cell in cells:
+        result = best_code(cell, store, own)
+        if as_json:
+            print_json(result.to_json())
+        if out is not None or not as_json:
+            found.append(result)
+    if not as_json:
+        click.echo(code_sheet(found).text())
+    if out is not None:
+        write_output(found, Path(out))
+
+
+@command(
+    *cell_options(""),
+    click.Option(["--out"], metavar="FILE", help="Write an .html page, or a .csv, .md or .tex table."),
+    RESULTS,
+    TABLE,
+    JSON,
+)
+def table(as_json: bool, **arguments: Any) -> None:
+    """Show n by k tables of our size, the cited value and the upper bound."""
+    from workbench.reporting.grids import grids_text
+
+    cells = workbench.table(**arguments)
+    for cell in cells if as_json else ():
+        print_json(cell.to_json())
+    if not as_json and arguments["out"]:
+        click.echo(f"Wrote {len(cells)} cells to {arguments['out']}.")
+    elif not as_json:
+        click.echo(grids_text(cells, shutil.get_terminal_size().columns))
 
 
 def _gain_text(gain: Gain) -> str:
@@ -51,4 +110,4 @@ def adopt(seed: int, time_limit: float | None, steps: int | None, jobs: int | No
         click.echo(f"Improvements written to {folder()}: {count}." if count else "The library has nothing to gain.")
 
 
-ALL = [adopt]
+ALL = [code, table, adopt]

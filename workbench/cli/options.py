@@ -14,20 +14,28 @@ DEFAULT_RESULTS = "results/local"
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object a line.")
 TABLE = click.Option(["--table"], metavar="CSV", help="Your own table of known values.")
 JOBS = click.Option(["--jobs"], type=int, metavar="N", help="Cores to use.  [default: all]")
+RESULTS = click.Option(
+    ["--results"], metavar="DIR", default=DEFAULT_RESULTS, show_default=True, help="Where results are stored."
+)
 RUNNING = [
     JOBS,
     click.Option(["--seed"], metavar="N", help="A seed, or a list or range of them.  [default: 0]"),
     click.Option(["--time-limit"], type=float, metavar="SECONDS", help="For each task."),
     click.Option(["--steps"], type=int, metavar="N", help="A budget in steps: the same code on every run."),
-    click.Option(
-        ["--results"], metavar="DIR", default=DEFAULT_RESULTS, show_default=True, help="Where results are stored."
-    ),
+    RESULTS,
     click.Option(["--fresh"], is_flag=True, help="Use no stored or shipped result."),
     click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
     click.Option(["--dry-run"], is_flag=True, help="Show the plan and stop."),
     TABLE,
     JSON,
 ]
+
+
+def cell_options(required: str) -> list[click.Parameter]:
+    """The letters of a grid of cells, for a command that runs no search."""
+    text = "A value, list or range."
+    letters = (click.Option([f"-{name}"], required=name in required, metavar="N", help=text) for name in "qndk")
+    return [*letters, click.Option(["--mixed"], is_flag=True, help="Mixed dimension, in place of -k.")]
 
 
 def reading(layout_option: str = "--format") -> list[click.Parameter]:

@@ -10,15 +10,15 @@ from typing import Any
 
 import click
 
-from workbench.api.codes import save
 from workbench.cli.options import print_json
-from workbench.errors import InputError
 from workbench.reporting import files, sheets
 from workbench.reporting.sheet import Sheet
 from workbench.runs.campaign import Campaign, in_plan_order, run_campaign
+from workbench.runs.lookup import best_code
 from workbench.runs.result import CodeResult, FerrersResult
 from workbench.runs.search import Survey
 from workbench.runs.session import Outcome, Session
+from workbench.store import library
 
 
 @contextlib.contextmanager
@@ -73,6 +73,13 @@ def _describe_probe(result: FerrersResult) -> str:
     )
 
 
+def _better_in_library(codes: Sequence[CodeResult]) -> list[CodeResult]:
+    """For the cells of these results, the library's codes that are larger than all of them, verified."""
+    largest = {code.cell: code for code in sorted(codes, key=lambda code: code.size)}
+    passed = (code for code in largest.values() if (held := library.entry(code.cell)) and held.size > code.size)
+    return [best_code(code.cell, table=code.table) for code in passed]
+
+
 def _show_tables(campaign: Campaign, outcomes: Sequence[Outcome]) -> None:
     results = [outcome.result for outcome in outcomes if outcome.result]
     codes = [result for result in results if isinstance(result, CodeResult)]
@@ -80,8 +87,10 @@ def _show_tables(campaign: Campaign, outcomes: Sequence[Outcome]) -> None:
     paper = {stage.name for stage in campaign.stages if stage.paper}
     reproductions = [o.result for o in outcomes if o.task.label in paper and isinstance(o.result, CodeResult)]
     blocks = [_describe_probe(probes[0])] if len(probes) == len(outcomes) == 1 else []
-    if codes:
-        blocks.append((sheets.paper_sheet(reproductions, codes) if reproductions else sheets.code_sheet(codes)).text())
+    if reproductions:
+        blocks.append(sheets.paper_sheet(reproductions, [*codes, *_better_in_library(codes)]).text())
+    elif codes:
+        blocks.append(sheets.code_sheet(codes).text())
     if probes and any(isinstance(stage.search, Survey) for stage in campaign.stages):
         unsettled = [probe for probe in probes if probe.status != "attained"]
         blocks += [sheets.atlas_summary(probes)] + [sheets.ferrers_sheet(unsettled).text()] * bool(unsettled)
@@ -99,11 +108,7 @@ def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json
     """Returns the exit status."""
     count = sum(len(stage.tasks()) for stage in campaign.stages)
     for path in out:
-        if count != 1 and path.suffix.lower() not in files.SUFFIXES:
-            raise InputError(
-                f"--out {path.name}: a certificate is written for a single task; for several, use a "
-                f"name ending in {', '.join(files.SUFFIXES)}"
-            )
+        files.check_output(path, count)
     outcomes: list[Outcome] = []
     with _progress_bar(campaign.title) as progress, Session(progress=progress, **options) as session:
         if dry_run:
@@ -120,5 +125,5 @@ def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json
         _show_tables(campaign, outcomes)
     results = [outcome.result for outcome in outcomes if outcome.result]
     for path in out if results else ():
-        files.write_results(results, path) if path.suffix.lower() in files.SUFFIXES else save(results[0], out=path)
+        files.write_output(results, path)
     return outcomes[0].status if len(outcomes) == 1 else int(any(outcome.error for outcome in outcomes))

@@ -6,34 +6,57 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.errors import InputError
+from workbench.formats import certificate
 from workbench.reporting.sheet import Sheet
 from workbench.reporting.sheets import export_sheet, ferrers_sheet
+from workbench.runs.lookup import TableCell, table_cells
 from workbench.runs.result import CodeResult, FerrersResult, Result, make_result
+from workbench.store import library
 from workbench.store.folder import Store
 from workbench.tables.cited import Table
 from workbench.text import write_atomically
 
 _TABLES = {".csv": Sheet.csv, ".md": Sheet.markdown, ".tex": Sheet.latex}
-SUFFIXES = (".html", *_TABLES, ".png", ".svg", ".pdf")
+_TABLE_SUFFIXES = (".html", *_TABLES)
+SUFFIXES = (*_TABLE_SUFFIXES, ".png", ".svg", ".pdf")
 
 
-def check_name(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"the name of the output must end in {', '.join(SUFFIXES)}, not {path.name}")
+def check_name(path: Path, suffixes: Sequence[str] = SUFFIXES) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"the name of the output must end in {', '.join(suffixes)}, not {path.name}")
 
 
-def write_results(results: Sequence[Result], path: Path) -> None:
-    """A page of everything, a table of the subspace codes (or else of the diagrams), or the picture of an atlas."""
+def check_table_name(path: Path) -> None:
+    check_name(path, _TABLE_SUFFIXES)
+
+
+def check_output(path: Path, count: int) -> None:
+    """Refuse a name that `write_output` could not use for this many results."""
+    if count != 1 and path.suffix.lower() not in SUFFIXES:
+        raise InputError(
+            f"--out {path.name}: a certificate is written for a single task; for several, use a "
+            f"name ending in {', '.join(SUFFIXES)}"
+        )
+
+
+def write_output(results: Sequence[Result], path: Path) -> None:
+    """What `--out` asks for: by its ending a page, table or picture, and otherwise the one result's certificate."""
+    if path.suffix.lower() in SUFFIXES:
+        write_results(results, path)
+    else:
+        write_atomically(path, [certificate.dumps(results[0].certificate)])
+
+
+def write_cells(cells: Sequence[TableCell], probes: Sequence[FerrersResult], path: Path) -> None:
+    """A page of everything, a table of the cells (or else of the diagrams), or the picture of an atlas."""
     check_name(path)
-    codes = [result for result in results if isinstance(result, CodeResult)]
-    probes = [result for result in results if isinstance(result, FerrersResult)]
     suffix = path.suffix.lower()
     if suffix == ".html":
         from workbench.reporting.page import render
 
-        write_atomically(path, [render(codes, probes)])
+        write_atomically(path, [render(cells, probes)])
     elif suffix in _TABLES:
-        write_atomically(path, [_TABLES[suffix](export_sheet(codes) if codes else ferrers_sheet(probes))])
+        write_atomically(path, [_TABLES[suffix](export_sheet(cells) if cells else ferrers_sheet(probes))])
     elif len({probe.q for probe in probes}) == 1:
         from workbench.reporting import pictures
 
@@ -42,21 +65,29 @@ def write_results(results: Sequence[Result], path: Path) -> None:
         raise InputError("a picture shows the Ferrers diagrams of one field; write these results as .html or a table")
 
 
-def write_report(folder: Path, path: Path, table: Table | None) -> list[Result]:
-    """The best result for each cell and diagram, verified again; a page also gets each cell's best puncturing sweep."""
+def write_results(results: Sequence[Result], path: Path, more: Sequence[TableCell] = ()) -> None:
+    """`write_cells` for some results, and `more` cells beside them."""
+    cells = [TableCell.of(result) for result in results if isinstance(result, CodeResult)]
+    write_cells([*cells, *more], [result for result in results if isinstance(result, FerrersResult)], path)
+
+
+def write_report(folder: Path, path: Path, table: Table | None, with_library: bool = True) -> list[Result]:
+    """The best result for each cell and diagram, verified again; a page also gets each cell's best puncturing sweep.
+
+    The library fills the other cells of a page, and makes up a table if nothing is stored.
+    """
     check_name(path)
-    if not folder.is_dir():
-        raise InputError(f"there is no results folder {folder}")
-    store, results = Store(folder), []
+    store, results, is_page = Store(folder), [], path.suffix.lower() == ".html"
     for subject in store.subjects():
         entries = store.of_subject(subject)
-        groups = [
-            entries,
-            [entry for entry in entries if entry.search == "puncture" and path.suffix.lower() == ".html"],
-        ]
+        groups = [entries, [entry for entry in entries if entry.search == "puncture" and is_page]]
         found = {best.record.rank.digest: best for best in map(store.best, groups) if best}
         results += [make_result(best, True, table) for best in found.values()]
-    if not results:
+    others = []
+    if with_library and (is_page or not results):
+        stored = {result.cell for result in results if isinstance(result, CodeResult)}
+        others = [cell for q in library.FIELDS for cell in library.shelf(q).cells if cell not in stored]
+    if not results and not others:
         raise InputError(f"the folder {folder} holds no result yet; run a search first")
-    write_results(results, path)
+    write_results(results, path, table_cells(others, None, table))
     return results

@@ -12,12 +12,16 @@ import jinja2
 
 from workbench.codes.block import Block
 from workbench.formats import certificate
-from workbench.parameters import decimal
+from workbench.parameters import CellKey, decimal
 from workbench.rank.diagram import FerrersDiagram
 from workbench.reporting import pictures
+from workbench.reporting.grids import grids
 from workbench.reporting.sheets import atlas_summary
+from workbench.runs.lookup import TableCell
 from workbench.runs.result import CodeResult, FerrersResult, Result
-from workbench.tables.bound import Kind
+from workbench.store import library
+from workbench.store.folder import folder_name
+from workbench.tables.bound import Cell, Kind, cell_name
 from workbench.tables.verdicts import ratio
 
 _PLAIN_BYTES = 200_000
@@ -32,6 +36,8 @@ STANDINGS = {
     "below_published": "below a published value",
     "below_computed": "below a bound computed or derived here",
     "below_library": "below our own library",
+    "equal_library": "no cited value; our library's code",
+    "above_library": "no cited value; above our library",
     "uncited": "no cited value",
     "conflict": "contradicts an upper bound",
 }
@@ -43,10 +49,16 @@ _BELOW = {
 }
 
 
-def _colour(result: CodeResult) -> str:
-    """The standing, and for a size that falls short also what it is short of."""
-    short_of = _BELOW.get(result.known.best_lower.kind) if result.standing == "below" else None
-    return f"below {short_of}" if short_of else result.standing
+def _colour(cell: TableCell) -> str:
+    """The standing; and what a size falls short of, or how it stands to the library where nothing is cited."""
+    if cell.size is None:
+        return "uncited"
+    standing, lower = cell.known.standing(cell.size), cell.known.best_lower
+    if standing == "below" and lower.kind in _BELOW:
+        return f"below {_BELOW[lower.kind]}"
+    if standing == "uncited" and lower.kind is Kind.CONSTRUCTED:
+        return "uncited above_library" if cell.size > lower.value else "uncited equal_library"
+    return standing
 
 
 def _download(result: Result, name: str) -> dict[str, str]:
@@ -63,42 +75,36 @@ def _dots(rows: tuple[int, ...]) -> str:
     return str(FerrersDiagram(rows)).replace("*", "\u2022")
 
 
-def _cell(result: CodeResult) -> dict[str, Any]:
-    name = f"q{result.q}-n{result.n}-d{result.d}-{'mixed' if result.k is None else f'k{result.k}'}"
+def _anchor(cell: Cell) -> str:
+    return folder_name(CellKey(*cell))
+
+
+def _command(cell: CellKey) -> str:
+    return f"workbench code -q {cell.q} -n {cell.n} -d {cell.d} " + ("--mixed" if cell.k is None else f"-k {cell.k}")
+
+
+def _parts(result: CodeResult) -> dict[str, Any]:
+    """The largest parts of a result's code, with a drawing of each block's diagram."""
     parts = sorted(result.code.parts, key=lambda part: -part.size)
+    shown = parts[:_PARTS_SHOWN]
     return {
-        "id": name,
-        "result": result,
-        "standing": _colour(result),
-        "method": result.method,
-        "ratio": ratio(result.size, result.known_lower),
-        "blocks": [
-            {"part": part, "dots": _dots(part.code.diagram.rows)}
-            for part in parts[:_PARTS_SHOWN]
-            if isinstance(part, Block)
-        ],
-        "others": [part for part in parts[:_PARTS_SHOWN] if not isinstance(part, Block)],
-        "hidden": max(0, len(parts) - _PARTS_SHOWN),
-        "download": _download(result, name),
+        "blocks": [{"part": part, "dots": _dots(part.code.diagram.rows)} for part in shown if isinstance(part, Block)],
+        "others": [part for part in shown if not isinstance(part, Block)],
+        "hidden": len(parts) - len(shown),
+        "download": _download(result, _anchor(result.cell)),
     }
 
 
-def render(codes: Sequence[CodeResult], probes: Sequence[FerrersResult]) -> str:
-    tables: dict[tuple[int, int], dict[tuple[int, int | None], dict[str, Any]]] = {}
-    for result in sorted(codes, key=lambda result: -result.size):
-        table = tables.setdefault((result.q, result.d), {})
-        if (result.n, result.k) not in table:
-            table[result.n, result.k] = _cell(result)
-    grids = [
-        {
-            "q": q,
-            "d": d,
-            "cells": cells,
-            "ns": sorted({n for n, _ in cells}),
-            "ks": sorted({k for _, k in cells}, key=lambda k: (k is None, k)),
-        }
-        for (q, d), cells in sorted(tables.items())
-    ]
+def _outline(cell: CellKey) -> dict[str, Any]:
+    """How the library's code is made, as far as that can be told without building it."""
+    shelf, held = library.shelf(cell.q), library.entry(cell)
+    if held is None or not held.code:
+        return {"counts": {}, "built_on": []}
+    return {"counts": shelf.part_counts(held), "built_on": shelf.built_on(held)}
+
+
+def render(shown: Sequence[TableCell], probes: Sequence[FerrersResult]) -> str:
+    codes = [cell.result for cell in shown if cell.result]
     atlases = []
     for q in sorted({probe.q for probe in probes}):
         over = [probe for probe in probes if probe.q == q]
@@ -125,6 +131,8 @@ def render(codes: Sequence[CodeResult], probes: Sequence[FerrersResult]) -> str:
         if result.details.get("distribution")
     ]
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"decimal": decimal, "repr": repr}
+    environment.filters |= {"decimal": decimal, "repr": repr, "anchor": _anchor, "name": cell_name}
+    environment.filters |= {"colour": _colour, "command": _command, "parts": _parts, "outline": _outline}
+    environment.globals |= {"ratio": ratio, "on_page": {cell.cell for cell in shown}}
     template = environment.from_string((resources.files(__package__) / "page.html").read_text("utf-8"))
-    return template.render(grids=grids, atlases=atlases, sweeps=sweeps, standings=STANDINGS)
+    return template.render(grids=grids(shown), atlases=atlases, sweeps=sweeps, standings=STANDINGS)

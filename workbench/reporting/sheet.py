@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from rich.cells import cell_len
@@ -25,9 +26,13 @@ class Sheet:
     header: list[str]
     rows: list[list[str]]
     notes: list[str] = field(default_factory=list)
+    right_aligned: Container[int] = ()  # Besides the columns of plain numbers.
 
     def _numeric(self) -> list[bool]:
-        return [all(re.fullmatch(r"[\d*+]*|mixed|-", row[i]) for row in self.rows) for i in range(len(self.header))]
+        return [
+            i in self.right_aligned or all(re.fullmatch(r"[\d*+]*|mixed|-", row[i]) for row in self.rows)
+            for i in range(len(self.header))
+        ]
 
     def text(self) -> str:
         """For a terminal. No cell is folded or cut, so that numbers can be copied whole."""

@@ -8,20 +8,27 @@ from typing import TYPE_CHECKING
 
 from workbench.parameters import decimal
 from workbench.reporting.sheet import Sheet
-from workbench.tables.bound import Bound
+from workbench.tables.bound import Bound, cell_name
 from workbench.tables.chains import Step
 from workbench.tables.cited import paper_sizes
 from workbench.tables.known import KnownBounds
 from workbench.tables.verdicts import ratio
 
 if TYPE_CHECKING:  # Results bring in Numba, which `bounds` does not need.
+    from workbench.runs.lookup import TableCell
     from workbench.runs.result import CodeResult, FerrersResult
 
 _CELL = ["q", "n", "d", "k"]
+_LOANS_NAMED = 3
 
 
 def cell_columns(cell: CodeResult | KnownBounds) -> list[str]:
     return [str(cell.q), str(cell.n), str(cell.d), "mixed" if cell.k is None else str(cell.k)]
+
+
+def marked(bound: Bound, plain: str = "") -> str:
+    """The value, with * if it is cited and + if it is derived from cited values."""
+    return decimal(bound.value) + ("*" if bound.cited else "+" if bound.rests_on_cited else plain)
 
 
 class _Comparison:
@@ -32,21 +39,18 @@ class _Comparison:
     def __init__(self) -> None:
         self._sources: dict[str, int] = {}
 
-    def _value(self, bound: Bound) -> str:
-        return decimal(bound.value) + ("*" if bound.cited else "+" if bound.rests_on_cited else "")
-
     def _note(self, bound: Bound | None) -> str:
         return f"[{self._sources.setdefault(bound.credit, len(self._sources) + 1)}]" if bound else ""
 
     def columns(self, result: CodeResult) -> list[str]:
         known, verdict = result.known, result.known.judge(result.size)
-        values = map(self._value, (known.best_lower, known.best_upper))
+        values = map(marked, (known.best_lower, known.best_upper))
         return [*values, result.ratio_to_upper, verdict.words(self._note(verdict.against))]
 
     def notes(self) -> list[str]:
         legend = (
             "Sizes were constructed and verified. Known values marked * are cited, and those marked + are derived "
-            "from cited values; the others are computed here."
+            "from cited values; the others are from our library or computed here."
         )
         return [legend, *(f"[{number}] {source}" for source, number in self._sources.items())]
 
@@ -56,6 +60,18 @@ def _bound_columns(result: CodeResult) -> list[str]:
     if result.bound is None:
         return ["", ""]
     return [decimal(result.bound), "yes" if result.optimal else "unproved"]
+
+
+def _library_note(results: Sequence[CodeResult]) -> list[str]:
+    """Searches say that they started from the library, and one alone says with which codes."""
+    borrowers = [result for result in results if result.from_library and result.search != "code"]
+    if not borrowers:
+        return []
+    if len(results) > 1:
+        return [f"{len(borrowers)} of these searches started from codes of our library; --fresh uses none of it."]
+    cells = borrowers[0].from_library
+    names = ", ".join(map(cell_name, cells[:_LOANS_NAMED])) + " and others" * (len(cells) > _LOANS_NAMED)
+    return [f"The search started from our library's {names}; --fresh uses none of it."]
 
 
 def code_sheet(results: Sequence[CodeResult]) -> Sheet:
@@ -69,7 +85,7 @@ def code_sheet(results: Sequence[CodeResult]) -> Sheet:
         )
     header = [*_CELL, "method", "size", *(["bound", "optimal"] if bounded else []), *comparison.header, "seconds"]
     scope = ["The bound, and optimal, speak only of the codes that the method can make (skeleton: multilevel codes)."]
-    return Sheet(header, rows, scope * bounded + comparison.notes())
+    return Sheet(header, rows, scope * bounded + _library_note(results) + comparison.notes())
 
 
 def paper_claims(reproductions: Sequence[CodeResult]) -> list[tuple[int, str] | None]:
@@ -85,37 +101,42 @@ def paper_claims(reproductions: Sequence[CodeResult]) -> list[tuple[int, str] | 
 
 
 def paper_sheet(reproductions: Sequence[CodeResult], everything: Sequence[CodeResult]) -> Sheet:
+    """Each of the paper's codes beside our rebuild, the best multilevel code, and the best in `everything`."""
     comparison, rows = _Comparison(), []
     for result, claim in zip(reproductions, paper_claims(reproductions), strict=True):
-        best = max((other for other in everything if cell_columns(other) == cell_columns(result)), key=lambda r: r.size)
-        paper = f"{claim[0]}*" if claim else ""
-        rows.append([*cell_columns(result), paper, decimal(result.size), decimal(best.size), *comparison.columns(best)])
-    return Sheet([*_CELL, "paper", "its method", "our best", *comparison.header], rows, comparison.notes())
+        rivals = [other for other in everything if other.cell == result.cell]
+        multilevel = max((other.size for other in rivals if other.search == "skeleton"), default=None)
+        best = max(rivals, key=lambda other: other.size)
+        sizes = [f"{claim[0]}*" if claim else "", decimal(result.size), decimal(multilevel) if multilevel else ""]
+        origin = "library" if best.search == "code" else "this run"
+        rows.append([*cell_columns(result), *sizes, decimal(best.size), origin, *comparison.columns(best)])
+    header = [*_CELL, "paper", "rebuilt", "multilevel", "our best", "from", *comparison.header]
+    return Sheet(header, rows, comparison.notes())
 
 
-def export_sheet(results: Sequence[CodeResult]) -> Sheet:
+def export_sheet(cells: Sequence[TableCell]) -> Sheet:
     """For files: every source is spelt out in its row."""
     rows = []
-    for result in results:
-        known = [
+    for cell in cells:
+        known, result = cell.known, cell.result
+        lower, upper = (
             (decimal(b.value), f"{'cited' if b.cited else b.label}: {b.credit}")
-            for b in (result.known.best_lower, result.known.best_upper)
-        ]
-        bound = "" if result.bound is None else decimal(result.bound)
+            for b in (known.best_lower, known.best_upper)
+        )
         rows.append(
             [
-                *cell_columns(result),
-                decimal(result.size),
-                result.method,
-                bound,
-                result.details.get("size_at_bound", ""),
-                ratio(result.size, result.known_lower),
-                *known[0],
-                *known[1],
-                result.known.best_lower.label,
-                "" if result.cited_lower is None else decimal(result.cited_lower),
-                result.ratio_to_upper,
-                result.verdict,
+                *cell_columns(known),
+                "" if cell.size is None else decimal(cell.size),
+                cell.method,
+                "" if result is None or result.bound is None else decimal(result.bound),
+                "" if result is None else result.details.get("size_at_bound", ""),
+                "" if cell.size is None else ratio(cell.size, known.lower),
+                *lower,
+                *upper,
+                known.best_lower.label,
+                "" if known.cited_lower is None else decimal(known.cited_lower),
+                cell.ratio_to_upper or "",
+                cell.verdict,
             ]
         )
     header = [

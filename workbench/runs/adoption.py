@@ -18,6 +18,7 @@ from workbench.algebra.field import field
 from workbench.errors import InputError
 from workbench.parameters import CellKey, DiagramKey, Need
 from workbench.rank.construct import Builder
+from workbench.runs.lookup import stored_if_larger
 from workbench.runs.result import CodeResult, FerrersResult, make_result
 from workbench.runs.search import Search, find_search
 from workbench.runs.session import Session
@@ -81,9 +82,8 @@ def _take_witness(store: Store, diagram: DiagramKey) -> list[Gain]:
 
 
 def _take_code(store: Store, cell: CellKey) -> list[Gain]:
-    held = library.entry(cell)
-    best = store.best(each for each in store.of_subject(cell) if held is None or each.rank.merit.amount > held.size)
-    return _shelve(cell.q, [(cast(CodeResult, make_result(best, True, None)), "")]) if best else []
+    stored = stored_if_larger(store, cell)
+    return _shelve(cell.q, [(stored, "")]) if stored else []
 
 
 def take_improvements(store: Store, fields: Sequence[int], lengths: Sequence[int]) -> Iterator[Gain]:

@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.parameters import MAX_N, integer, plain, shorten
-from workbench.runs.search import Cell, Source, unknown
+from workbench.parameters import MAX_N, CellKey, check_cell, integer, plain, shorten
+from workbench.runs.search import Cell, Source, even_distance, unknown
 
 MAX_TASKS = 100_000
 _READING = ("q", "n", "d", "k", "format", "modulus")
@@ -172,6 +172,16 @@ def points(axes: Mapping[str, list[Any]], cells: bool, max_n: int = MAX_N) -> It
         yield from spread
     if not found:
         raise InputError("no k is useful here, since d is larger than n allows; give k to get the one-word code")
+
+
+def cell_grid(axes: Mapping[str, list[int]], mixed: bool, max_n: int = MAX_N) -> list[CellKey]:
+    """The cells of a grid over q, n, d and perhaps k, each once."""
+    if mixed and "k" in axes:
+        raise InputError("give either k or mixed, not both")
+    cells = (
+        check_cell(p["q"], p["n"], p["d"], p.get("k"), max_n) for p in points({**axes, "mixed": [mixed]}, True, max_n)
+    )
+    return list(dict.fromkeys(cell._replace(d=even_distance(cell.d, cell.k)) for cell in cells))
 
 
 def expand(cls: type, given: Mapping[str, Any], folder: str = "") -> list[Any]:
