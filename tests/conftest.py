@@ -1,4 +1,5 @@
 import json
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from workbench.cli.main import invoke
 
 ROOT = Path(__file__).parent.parent
 INPUTS = ROOT / "tests" / "data" / "inputs"
+SHIPPED = Path(workbench.__file__).parent / "store" / "data"
 COMMAND = [sys.executable, "-m", "workbench"]
 
 
@@ -34,6 +36,32 @@ def by_words(result):
     verdict = workbench.verify(result, method="words")
     assert verdict.valid
     return verdict.size
+
+
+def witnesses_alone(folder):
+    for path in SHIPPED.glob("witnesses-*.json"):
+        shutil.copy(path, folder)
+    return str(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def library_without_codes(tmp_path_factory):
+    """A test that a search reaches some size could not fail if the library handed the search that code."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("WORKBENCH_LIBRARY", witnesses_alone(tmp_path_factory.mktemp("library")))
+        yield
+
+
+@pytest.fixture
+def shipped_library(monkeypatch):
+    monkeypatch.delenv("WORKBENCH_LIBRARY")
+
+
+@pytest.fixture
+def own_library(monkeypatch, tmp_path_factory):
+    """The folder of a library without codes that the test may write to."""
+    monkeypatch.setenv("WORKBENCH_LIBRARY", witnesses_alone(folder := tmp_path_factory.mktemp("library")))
+    return folder
 
 
 @pytest.fixture
