@@ -1,6 +1,8 @@
 import json
+import os
 import shutil
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,12 +46,11 @@ def witnesses_alone(folder):
     return str(folder)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def library_without_codes(tmp_path_factory):
+def pytest_configure(config):
     """A test that a search reaches some size could not fail if the library handed the search that code."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("WORKBENCH_LIBRARY", witnesses_alone(tmp_path_factory.mktemp("library")))
-        yield
+    folder = tempfile.TemporaryDirectory()
+    config.add_cleanup(folder.cleanup)
+    os.environ["WORKBENCH_LIBRARY"] = witnesses_alone(folder.name)
 
 
 @pytest.fixture

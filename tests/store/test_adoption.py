@@ -87,10 +87,11 @@ def test_bad_input(own_library, cli, line, cause):
         (lambda text: text.replace('"version": 1', '"version": 2'), "format version 2"),
         (lambda text: text.replace('"q": 2', '"q": 3'), "not a library over GF(2)"),
         (lambda text: text.replace('"size": "5"', '"size": "6"'), "states 6 words"),
-        (lambda text: text.replace("1100 0011", "1100 1100"), "invalid"),
+        (lambda text: text.replace("1100 0011", "1100 0101"), "invalid"),
     ],
 )
-def test_a_damaged_library_gives_no_code(own_library, cli, damage, cause):
+def test_a_damaged_library_gives_no_code(own_library, cli, damage, cause, monkeypatch):
+    monkeypatch.setattr(library, "held_cells", lambda q: [CellKey(2, 4, 4, 2)])
     workbench.adopt(n=4, **QUICK)
     path = own_library / "codes-q2.json"
     path.write_text(damage(path.read_text()))
