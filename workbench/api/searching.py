@@ -20,7 +20,7 @@ from workbench.tables.cited import MAX_TABLE_N, read_table
 from workbench.tables.known import KnownBounds
 from workbench.text import require_writable
 
-_RUN_OPTIONS = ("seed", "time_limit", "steps", "fresh", "jobs", "results", "scheduler", "table", "out")
+_RUN_OPTIONS = ("seed", "time_limit", "steps", "fresh", "more", "jobs", "results", "scheduler", "table", "out")
 
 
 def _results(campaign: Campaign, **session: Any) -> list[Result]:
@@ -36,18 +36,19 @@ def run(
     time_limit: float | None = None,
     steps: int | None = None,
     fresh: bool = False,
+    more: bool = False,
     jobs: int | None = None,
     results: str | Path | None = None,
     scheduler: str | None = None,
     table: str | Path | None = None,
 ) -> list[Result]:
     """Run a TOML campaign or a built-in one. Nothing is stored unless `results` names a folder."""
-    plan = read_campaign(campaign, seed=seed, time_limit=time_limit, steps=steps, fresh=fresh)
+    plan = read_campaign(campaign, seed=seed, time_limit=time_limit, steps=steps, fresh=fresh, more=more)
     return _results(plan, jobs=jobs, results=results, scheduler=scheduler, table=table)
 
 
 def _plan(search: str | Search | Survey, arguments: dict[str, Any]) -> tuple[Campaign, dict[str, Any]]:
-    settings = {name: arguments.pop(name, None) for name in ("seed", "time_limit", "steps", "fresh")}
+    settings = {name: arguments.pop(name, None) for name in ("seed", "time_limit", "steps", "fresh", "more")}
     session = {name: arguments.pop(name, None) for name in ("jobs", "results", "scheduler", "table")}
     return single_stage(find_search(search) if isinstance(search, str) else search, arguments, **settings), session
 
@@ -55,7 +56,7 @@ def _plan(search: str | Search | Survey, arguments: dict[str, Any]) -> tuple[Cam
 def sweep(search: str | Search, **arguments: Any) -> list[Result]:
     """Run a search, by name or as an object, over a grid: any parameter may be a list or a range.
 
-    It also takes seed, time_limit, steps, fresh, jobs, results, scheduler and table.
+    It also takes seed, time_limit, steps, fresh, more, jobs, results, scheduler and table.
     """
     plan, session = _plan(search, arguments)
     return _results(plan, **session)

@@ -24,6 +24,7 @@ RUNNING = [
     click.Option(["--steps"], type=int, metavar="N", help="A budget in steps: the same code on every run."),
     RESULTS,
     click.Option(["--fresh"], is_flag=True, help="Use no stored or shipped result."),
+    click.Option(["--more"], is_flag=True, help="Add this budget to tasks that have used theirs."),
     click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
     click.Option(["--dry-run"], is_flag=True, help="Show the plan and stop."),
     TABLE,

@@ -14,7 +14,7 @@ from workbench.runs.grid import Parameter, expand, parameters_of
 from workbench.runs.search import Search, Source, Survey
 from workbench.text import require_writable
 
-_SETTINGS = ("seed", "time_limit", "steps", "fresh")
+_SETTINGS = ("seed", "time_limit", "steps", "fresh", "more")
 _SESSION = ("jobs", "results", "scheduler", "table", "dry_run", "as_json")
 _SEVERAL = "A value, list or range."
 

@@ -20,7 +20,7 @@ from workbench.runs.task import Settings, Task
 from workbench.text import read_text
 
 VERSION = 1
-_BUDGET_KEYS = ("seed", "seeds", "time_limit", "steps", "fresh")
+_BUDGET_KEYS = ("seed", "seeds", "time_limit", "steps", "fresh", "more")
 _TOP_KEYS = ("version", "title", "search", *_BUDGET_KEYS)
 _TABLE_KEYS = ("search", "name", "from", "after", "cells", "paper", *_BUDGET_KEYS)
 _BUILT_IN = resources.files(__package__) / "campaigns"
@@ -72,7 +72,8 @@ def _settings(layers: Sequence[Mapping[str, Any]]) -> tuple[Settings, ...]:
     for layer in layers:
         if "time_limit" in layer or "steps" in layer:
             merged |= {"time_limit": layer.get("time_limit"), "steps": layer.get("steps")}
-        merged |= {"seeds" if key == "seed" else key: layer[key] for key in ("seed", "seeds", "fresh") if key in layer}
+        others = (key for key in ("seed", "seeds", "fresh", "more") if key in layer)
+        merged |= {"seeds" if key == "seed" else key: layer[key] for key in others}
     seeds = dict.fromkeys(integers("seeds", merged.pop("seeds")))
     if not seeds:
         raise InputError("seeds is an empty list")

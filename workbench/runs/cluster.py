@@ -92,6 +92,13 @@ class ClusterWorkers:
     def _is_connected(self, _record: object = None) -> bool:
         return self.client.status == "running"
 
+    def places(self) -> int:
+        """How many jobs the cluster can run at once just now."""
+        try:
+            return sum(self.client.nthreads().values())
+        except Exception:  # The next job to be sent finds out what is wrong.
+            return 0
+
     def _submit(self, job: Job, may_retry: bool) -> None:
         if not self._is_connected():
             raise WorkbenchError(_LOST)

@@ -6,6 +6,7 @@ import dataclasses
 import threading
 import time
 import warnings
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -30,22 +31,33 @@ _SEARCHING_PER_SAVING = 5  # Verifying a large code takes long, and must leave t
 
 @dataclass(frozen=True)
 class Job:
-    """A task with all it needs from the store. `jobs` is its share of the cores."""
+    """A task with all it needs from the store. `jobs` is its share of the cores.
+
+    `seed` replaces the task's own in a further run. A member of a team runs for a `round` of that many seconds, and
+    hands its state back in the reply instead of saving it.
+    """
 
     task: Task
     jobs: int = 1
     known: tuple[Json, ...] = ()
     checkpoint: Checkpoint = Checkpoint()
+    seed: int | None = None
+    round: float | None = None
 
 
 @dataclass(frozen=True)
 class Reply:
-    """A verified result, or why there is none. `saved` are the improvements written on the way."""
+    """A verified result, or why there is none. `saved` are the improvements written on the way.
+
+    For a member of a team, `state` is its last, and `spare` the seconds of its round that it had no use for.
+    """
 
     result: Verified | None = None
     error: str = ""
     status: int = 0
     saved: tuple[Path, ...] = ()
+    state: Any = None
+    spare: float = 0.0
 
 
 class Sink(Protocol):
@@ -102,7 +114,9 @@ class _Saver(threading.Thread):
         self._checkpoint = self._sent_checkpoint = job.checkpoint
         self._candidate: Candidate | None = None
         self._sent_candidate: Candidate | None = None
-        budget.save, budget.save_state = self._offer, self._offer_state
+        budget.save = self._offer
+        if job.round is None:
+            budget.save_state = self._offer_state
 
     @property
     def _unsent(self) -> Candidate | None:
@@ -169,7 +183,7 @@ def _search(job: Job, budget: Budget, saver: _Saver | None) -> Verified:
         saver.start()
     try:
         with interruptible():  # An interrupt that a kernel swallowed must not let the result count as finished.
-            candidate = task.search.run(task.parameters, budget, task.settings.seed)
+            candidate = task.search.run(task.parameters, budget, task.settings.seed if job.seed is None else job.seed)
         if saver:
             saver.stop()
             if getattr(candidate, "refutation", None):  # Replaying it may take as long as the search did.
@@ -189,10 +203,15 @@ def execute(job: Job, sink: Sink | None) -> Reply:
     try:
         with interruptible():
             known = tuple(certificate.decode(data).code for data in job.known)
-            budget = Budget(job.task.seconds, settings.steps, job.jobs, settings.fresh, known, job.checkpoint.state)
+            seconds, states = job.round or job.task.seconds, deque([job.checkpoint.state], maxlen=1)
+            budget = Budget(seconds, settings.steps, job.jobs, settings.fresh, known, job.checkpoint.state)
             budget.library.is_open = not settings.fresh
+            if job.round:
+                budget.save_state = states.append
             saver = None if sink is None else _Saver(job, sink, budget)
             reply = Reply(_search(job, budget, saver))
+            if job.round:
+                reply = Reply(reply.result, state=through_json(states[0]), spare=budget.remaining)
     except WorkbenchError as error:
         reply = Reply(error=str(error), status=error.status)
     except Exception as error:

@@ -122,6 +122,7 @@ class Search:
     when another search has improved what it needs. `progress` maps a state that the search saves to something that
     grows as it goes on, so that the checkpoints of any two runs can be compared. `subject` gives the cell or diagram
     of the result, where the parameters are no `Cell`, so that its folder can be checked before the search.
+    `merge` unites a list of saved states into one; a search that has it can use several Dask workers for one task.
     """
 
     name: str
@@ -134,6 +135,7 @@ class Search:
     follows_store: bool = False
     progress: Callable[[Any], Any] | None = None
     subject: Callable[[Any], CellKey | DiagramKey] | None = None
+    merge: Callable[[list[Any]], Any] | None = None
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from workbench.runs.local import LocalWorkers
 from workbench.runs.result import Result, make_result
 from workbench.runs.search import Candidate
 from workbench.runs.task import Task
+from workbench.runs.team import can_form_teams, run_teams
 from workbench.store.checkpoints import Checkpoint
 from workbench.store.folder import Store, Verified
 from workbench.store.records import Effort, Record
@@ -64,6 +65,7 @@ class Session:
         self._scheduler, self._progress = scheduler, progress
         self._workers: LocalWorkers | ClusterWorkers | None = None
         self._done = self._total = 0
+        self.running: Sequence[Task] = ()  # The tasks last sent to the workers.
 
     def __enter__(self) -> Session:
         return self
@@ -80,11 +82,15 @@ class Session:
         inputs = ""
         if self.store is not None and task.search.follows_store and not task.settings.fresh:
             inputs = self.store.fingerprint(task.needs, task.search.name)
-        return Effort(task.seconds, task.settings.steps, inputs)
+        effort = Effort(task.seconds, task.settings.steps, inputs)
+        return effort.after(self._budgets_had(task)) if task.settings.more else effort
+
+    def _budgets_had(self, task: Task) -> list[Effort]:
+        entries = [] if self.store is None else self.store.of_task(task.key)
+        return [entry.finished for entry in entries if entry.finished]
 
     def _was_tried(self, task: Task, effort: Effort) -> bool:
-        entries = [] if self.store is None else self.store.of_task(task.key)
-        return any(entry.finished and entry.finished.covers(effort) for entry in entries)
+        return any(had.covers(effort) for had in self._budgets_had(task))
 
     def finished(self, task: Task) -> Result | None:
         """The stored result, if running the task again could add nothing."""
@@ -122,13 +128,21 @@ class Session:
         loaded: dict[Need, list[Record]] = {}
         efforts = {task.key: self._effort(task) for task in waiting}
         threads = 1 if self._scheduler else max(1, self.jobs // len(waiting))
-        jobs = [Job(task, threads, self.known(task, loaded), self._checkpoint(task)) for task in waiting]
+        jobs = [
+            Job(task, threads, self.known(task, loaded), self._checkpoint(task), self._seed(task, efforts[task.key]))
+            for task in waiting
+        ]
         if self._workers is None:
             folder = None if self.store is None else self.store.folder
             self._workers = (
                 ClusterWorkers(self._scheduler, self.store) if self._scheduler else LocalWorkers(self.jobs, folder)
             )
-        for job, reply in self._workers.run(jobs, self._resumed):
+        self.running = waiting
+        if isinstance(self._workers, ClusterWorkers) and can_form_teams(jobs, self._workers):
+            replies = run_teams(jobs, self._workers, self.store)
+        else:
+            replies = self._workers.run(jobs, self._resumed)
+        for job, reply in replies:
             yield self._count(self._keep(job.task, reply, efforts[job.task.key]))
 
     def require_writable(self, tasks: Sequence[Task]) -> None:
@@ -139,6 +153,10 @@ class Session:
     def accept(self, task: Task, candidate: Candidate) -> Outcome:
         """Verify and store a candidate that was made without a worker."""
         return self._keep(task, Reply(certify(task, candidate, 0.0, True)), Effort(task.seconds, task.settings.steps))
+
+    def _seed(self, task: Task, effort: Effort) -> int | None:
+        """Added time would be wasted on the random choices that the task has made before."""
+        return task.settings.seed_for(*effort.limits) if task.settings.more and self._budgets_had(task) else None
 
     def _checkpoint(self, task: Task) -> Checkpoint:
         if task.settings.fresh:

@@ -18,12 +18,16 @@ from workbench.runs.search import Cell, Search, Source
 
 @dataclass(frozen=True)
 class Settings:
-    """The budget and seed of a task. With `steps` alone there is no time limit; with neither, the search's own."""
+    """The budget and seed of a task. With `steps` alone there is no time limit; with neither, the search's own.
+
+    With `more`, the budget is added to what the task has had already.
+    """
 
     seed: int = 0
     time_limit: float | None = None
     steps: int | None = None
     fresh: bool = False
+    more: bool = False
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -36,8 +40,15 @@ class Settings:
             isinstance(limit, bool) or not isinstance(limit, int | float) or not 0 < limit < math.inf
         ):
             raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
-        if not isinstance(self.fresh, bool):
-            raise InputError(f"fresh must be true or false, not {self.fresh!r}")
+        for name, value in (("fresh", self.fresh), ("more", self.more)):
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+        if self.fresh and self.more:
+            raise InputError("more goes on from stored results and fresh uses none, so give only one of them")
+
+    def seed_for(self, *occasion: object) -> int:
+        """A seed for a further run of the task, which must not repeat the others."""
+        return int.from_bytes(hashlib.sha256(repr((self.seed, *occasion)).encode()).digest()[:7])
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,6 +28,12 @@ class Effort:
             math.inf if self.seconds is None else float(self.seconds),
             math.inf if self.steps is None else float(self.steps),
         )
+
+    def after(self, earlier: Sequence[Effort]) -> Effort:
+        """This budget, added to the largest of the earlier ones in each of its own limits."""
+        seconds = self.seconds and self.seconds + max((each.seconds or 0 for each in earlier), default=0)
+        steps = self.steps and self.steps + max((each.steps or 0 for each in earlier), default=0)
+        return Effort(seconds, steps, self.inputs)
 
     def covers(self, other: Effort) -> bool:
         """Whether this was as much in both seconds and steps, on the same inputs."""

@@ -1,0 +1,83 @@
+"""One task on several Dask workers."""
+
+import time
+from dataclasses import dataclass
+
+import pytest
+
+import workbench
+from workbench.runs import team
+from workbench.store.checkpoints import Checkpoints
+
+distributed = pytest.importorskip("distributed")
+SKELETON = ["110000", "001100", "000011"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gathering(workbench.Cell):
+    how: str = "fine"
+
+
+def gather(cell, budget, seed):
+    """Its state is the seeds that have run. Its code has a block more with every two that it has heard of."""
+    heard = budget.state or []
+    if cell.how == "fail" or (cell.how == "fail later" and heard):
+        raise ZeroDivisionError("on purpose")
+    budget.save_state([*heard, seed])
+    while cell.how != "spent" and budget.step():
+        time.sleep(0.01)
+    code = workbench.multilevel(SKELETON[: 1 + len(heard) // 2], q=2, d=4)
+    return workbench.Candidate(code, {"known": len(budget.known)})
+
+
+def union(states):
+    return sorted({seed for state in states for seed in state})
+
+
+GATHER = workbench.Search("gather", Gathering, gather, merge=union)
+
+
+@pytest.fixture(scope="module")
+def address():
+    options = {"threads_per_worker": 1, "processes": False, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=2, protocol="tcp://", scheduler_port=0, **options) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.fixture
+def run(address, tmp_path, monkeypatch):
+    monkeypatch.setattr(team, "_FIRST_ROUND", 0.25)
+    monkeypatch.setattr(team, "_LONGEST_ROUND", 0.25)
+
+    def run(**options):
+        options = {"time_limit": 0.75, **options}
+        (result,) = workbench.sweep(GATHER, q=2, n=6, d=4, k=2, scheduler=address, results=tmp_path, **options)
+        return result, Checkpoints(tmp_path).read(result.run_record.task).state
+
+    return run
+
+
+def test_members_have_their_own_seeds_and_share_their_states_and_the_best_code(run):
+    result, seeds = run()
+    assert (result.size, result.details["known"], len(seeds)) == (21, 1, 6)
+    assert workbench.verify(result.path).size == 21
+    assert run()[0].stored
+    assert len(run(more=True)[1]) == 12
+
+
+def test_a_team_whose_members_have_nothing_left_to_do_ends(run, monkeypatch):
+    monkeypatch.setattr(team, "_FIRST_ROUND", 100)
+    monkeypatch.setattr(team, "_LONGEST_ROUND", 100)
+    assert len(run(how="spent", time_limit=1000)[1]) == 2
+
+
+def test_a_budget_in_steps_has_no_team(run):
+    assert run(time_limit=None, steps=2, seed=5)[1] == [5]
+
+
+@pytest.mark.parametrize("how", ["fail", "fail later"])
+def test_a_team_that_fails_says_so_and_has_not_used_its_budget(run, how, tmp_path):
+    for _ in range(2):
+        with pytest.raises(workbench.WorkbenchError, match="on purpose"):
+            run(how=how)
+    assert len(list(tmp_path.rglob("*.json"))) == (how == "fail later")

@@ -1,0 +1,98 @@
+"""One task on several Dask workers: a *team*, whose members search with their own seeds and share what they learn.
+
+They work in rounds. After each, their states are merged and checkpointed, and all go on from that state and from the
+best code. The team is as large as the cluster is at the start of a round, so workers may come and go.
+"""
+
+from __future__ import annotations
+
+import itertools
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+
+from workbench.runs.cluster import ClusterWorkers
+from workbench.runs.execute import Job, Reply, save_failure
+from workbench.store.checkpoints import Checkpoint
+from workbench.store.folder import Store, Verified
+
+_FIRST_ROUND = 10.0  # Seconds. Each is twice as long as the last...
+_LONGEST_ROUND = 45.0  # ...up to this, so that a run that is killed loses under a minute.
+
+
+def can_form_teams(jobs: Sequence[Job], workers: ClusterWorkers) -> bool:
+    """A budget in steps promises the same code on any cluster, so it gets no team. Workers may yet join a long run."""
+    if not all(job.task.search.merge and job.task.settings.steps is None for job in jobs):
+        return False
+    places = workers.places()
+    return 2 * len(jobs) <= places or (len(jobs) == 1 and (jobs[0].task.seconds or 0) > _LONGEST_ROUND)
+
+
+class _Team:
+    def __init__(self, job: Job, store: Store | None) -> None:
+        self.job, self._store, self._checkpoint = job, store, job.checkpoint
+        self._left = job.task.seconds or 0.0
+        self._best: Verified | None = None
+        self._failure = Reply()
+        self._round = 0.0
+        self.is_done = self._has_failed = False
+
+    def members(self, count: int, length: float) -> list[Job]:
+        """The jobs of the next round. A last round that would be short is joined to the one before."""
+        left, job = self._left, self.job
+        self._round = left if left < 1.25 * length else length
+        known = (*job.known, self._best.record.data) if self._best else job.known
+        seeds = (job.task.settings.seed_for(job.seed, self._checkpoint.saves, member) for member in range(count))
+        return [Job(job.task, job.jobs, known, self._checkpoint, seed, self._round) for seed in seeds]
+
+    def end_round(self, replies: list[Reply]) -> None:
+        """Take in what the members found. A member that fails costs its round; if all do, the task ends."""
+        self._left -= self._round
+        finished = [reply for reply in replies if reply.result]
+        self._failure = next((reply for reply in replies if not reply.result), Reply())
+        self._has_failed = not finished
+        if finished and self._failure.error:
+            warnings.warn(f"{self.job.task}: one member of its team failed: {self._failure.error}", stacklevel=1)
+        before = self._best
+        # Of equal codes the earliest is kept, since it names the method that found it.
+        results = filter(None, [before, *(reply.result for reply in finished)])
+        self._best = max(results, key=lambda result: result.record.merit, default=None)
+        self._save([reply.state for reply in finished if reply.state is not None], self._best is not before)
+        is_spent = all(reply.spare > self._round / 2 for reply in finished)
+        self.is_done = is_spent or self._left <= 0 or bool(self._best and self._best.record.run.final)
+
+    def _save(self, states: list[object], has_improved: bool) -> None:
+        task, old = self.job.task, self._checkpoint
+        assert task.search.merge is not None
+        self._checkpoint = Checkpoint(task.search.merge(states) if states else old.state, old.saves + 1, old.lineage)
+        try:
+            if self._store is not None and states:
+                self._store.checkpoints.write(task.key, self._checkpoint, task.search.progress)
+            if self._store is not None and self._best and has_improved:
+                self._store.put(self._best.record.with_run(finished=None, final=False))
+        except OSError as error:
+            warnings.warn(save_failure(task, error), stacklevel=1)
+
+    def reply(self, seconds: float) -> Reply:
+        """The best result, unless the last round failed altogether: then the budget must not count as used."""
+        if self._best is None or self._has_failed:
+            return self._failure
+        return Reply(self._best._replace(record=self._best.record.with_run(seconds=round(seconds, 3))))
+
+
+def run_teams(jobs: Sequence[Job], workers: ClusterWorkers, store: Store | None) -> Iterator[tuple[Job, Reply]]:
+    """Replies as the tasks end. The workers are shared out equally among those that have not."""
+    teams, started = [_Team(job, store) for job in jobs], time.monotonic()
+    for number in itertools.count():
+        if not teams:
+            return
+        count = max(1, workers.places() // len(teams))
+        length = min(_FIRST_ROUND * 2 ** min(number, 8), _LONGEST_ROUND)
+        replies: dict[str, list[Reply]] = {team.job.task.key: [] for team in teams}
+        for member, reply in workers.run([m for team in teams for m in team.members(count, length)], lambda job: job):
+            replies[member.task.key].append(reply)
+        for team in teams:
+            team.end_round(replies[team.job.task.key])
+            if team.is_done:
+                yield team.job, team.reply(time.monotonic() - started)
+        teams = [team for team in teams if not team.is_done]
