@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from workbench.cli.options import print_json
+from workbench.cli.progress import Improvements, progress_line
 from workbench.reporting import files, sheets
 from workbench.reporting.sheet import Sheet
 from workbench.runs.campaign import Campaign, in_plan_order, run_campaign
@@ -19,27 +18,6 @@ from workbench.runs.result import CodeResult, FerrersResult
 from workbench.runs.search import Survey
 from workbench.runs.session import Outcome, Session
 from workbench.store import library
-
-
-@contextlib.contextmanager
-def _progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
-    ) as bar:
-        task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def _show_plan(campaign: Campaign, session: Session, as_json: bool) -> None:
@@ -110,7 +88,9 @@ def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json
     for path in out:
         files.check_output(path, count)
     outcomes: list[Outcome] = []
-    with _progress_bar(campaign.title) as progress, Session(progress=progress, **options) as session:
+    improvements = Improvements()
+    with progress_line(campaign.title, improvements) as progress, Session(progress=progress, **options) as session:
+        improvements.session = session
         if dry_run:
             _show_plan(campaign, session, as_json)
             return 0

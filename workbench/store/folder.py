@@ -110,7 +110,11 @@ class Store:
 
     def notice_task(self, search: str, task: str) -> None:
         """Index what a worker saved for a task before it died."""
-        self.notice(self.folder.glob(f"*/{_name_start(search, task)}*.json"))
+        self.notice(self.files_of(search, task))
+
+    def files_of(self, search: str, task: str, subject: Subject | None = None) -> list[Path]:
+        """The task's files as they are on the disk now, whoever wrote them."""
+        return list(self.folder.glob(f"{folder_name(subject) if subject else '*'}/{_name_start(search, task)}*.json"))
 
     def _index(self, entry: Entry) -> None:
         self._by_task.setdefault(entry.task, {})[entry.path] = entry
