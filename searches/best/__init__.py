@@ -24,6 +24,7 @@ BEST = Search(
     time_limit=60.0,
     needs=lazy("searches.best.search", "needs"),
     describe=lazy("searches.best.search", "describe"),
+    merge=lazy("searches.best.memory", "merge"),
 )
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from searches.leader import Leader
 from workbench.codes.code import SubspaceCode
@@ -41,6 +41,7 @@ class Context:
 
     `task` is the whole budget: it has the stored codes and the deadline, and a method takes no steps from it.
     `leader` has the best code of any method. `offer(code, how)` hands one in, with the words that the user will see.
+    `state` is what the method's worker gave as its `state()` in an earlier run, or None.
     """
 
     cell: CellKey
@@ -49,6 +50,7 @@ class Context:
     leader: Leader
     offer: Callable[[SubspaceCode, str], None]
     related: Callable[[CellKey], Related]
+    state: Any = None
 
 
 class Worker(Protocol):
@@ -66,6 +68,14 @@ class Worker(Protocol):
         """Work until the turn ends, or a little longer to finish a step. A `LimitError` ends the method."""
 
 
+@runtime_checkable
+class Resumable(Protocol):
+    """A worker that can go on in a later run."""
+
+    def state(self) -> Any:
+        """What it has tried and learnt, as a JSON value; None if that is nothing yet."""
+
+
 def no_cells(cell: CellKey) -> list[CellKey]:
     return []
 
@@ -80,7 +90,8 @@ class Method:
 
     `applies` says whether it is defined for a cell, and `obstacle` why it cannot run there even so. `needs` names the
     cells whose stored codes it uses, and `builds_on` those that it may also have searched. `share` is its claim on the
-    time beside other methods that improve as much. One that `constructs` gives a code in a single turn.
+    time beside other methods that improve as much. One that `constructs` gives a code in a single turn. `merge`
+    unites the states of `Resumable` workers that ran side by side.
     """
 
     name: str
@@ -91,3 +102,4 @@ class Method:
     builds_on: Callable[[CellKey], list[CellKey]] = no_cells
     share: int = 1
     constructs: bool = False
+    merge: Callable[[list[Any]], Any] | None = None

@@ -14,7 +14,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from searches.best.method import STEPS_A_SECOND, Context, Method, Worker, allowance
+from searches.best.memory import Memory
+from searches.best.method import STEPS_A_SECOND, Context, Method, Resumable, Worker, allowance
 from searches.leader import Leader
 from searches.needs import stored_codes
 from workbench.codes.code import SubspaceCode
@@ -28,7 +29,7 @@ from workbench.store.library import LIBRARY_CODE
 class Tuning:
     first_round_share: float = 1 / 8  # Of the budget, so that a few rounds are left to act on what the first shows...
     longest_first_round: float = 4.0  # ...and in seconds, so that every cheap method has run early in a long search.
-    longest_round: float = 120.0  # A method that starts to improve gets its time within minutes.
+    longest_round: float = 45.0  # States are saved between turns, so a run that is killed loses under a minute.
     turns_to_lead: int = 4  # How many turns like its last a method may need to catch up, and count as improving.
     most_halvings: int = 3  # No method is starved: searches improve by leaps, after long plateaus.
     most_halvings_in_lead: int = 1  # What found the best code is the likeliest to find a better one.
@@ -54,7 +55,8 @@ class _Entrant:
 class Portfolio:
     """Every method that applies to a cell, with the best code so far in `leader`. k is at most n/2.
 
-    Portfolios for other cells, which methods build on, are shared through `related`.
+    Portfolios for other cells, which methods build on, are shared through `related`. `memory` holds the
+    states of the methods that can be resumed.
     """
 
     def __init__(
@@ -65,8 +67,10 @@ class Portfolio:
         seed: int,
         leader: Leader,
         related: dict[CellKey, Portfolio] | None = None,
+        memory: Memory | None = None,
     ) -> None:
         self.cell, self.leader, self._methods, self._task, self._seed = cell, leader, methods, task, seed
+        self._memory = memory or Memory()
         self._related = {} if related is None else related
         self._entrants = [_Entrant(method) for method in methods if method.applies(cell)]
         for entrant in self._entrants:
@@ -83,7 +87,9 @@ class Portfolio:
         cell = cell.smaller_side
         if cell not in self._related:
             leader = Leader(cell, lambda candidate: None)
-            self._related[cell] = Portfolio(cell, self._methods, self._task, self._seed, leader, self._related)
+            self._related[cell] = Portfolio(
+                cell, self._methods, self._task, self._seed, leader, self._related, self._memory
+            )
         return self._related[cell]
 
     def _offer(self, entrant: _Entrant, code: SubspaceCode, how: str) -> None:
@@ -92,8 +98,8 @@ class Portfolio:
 
     def _worker(self, entrant: _Entrant) -> Worker:
         if entrant.worker is None:
-            offer = partial(self._offer, entrant)
-            context = Context(self.cell, self._task, self._seed, self.leader, offer, self._portfolio_of)
+            offer, state = partial(self._offer, entrant), self._memory.recall(entrant.method.name, self.cell)
+            context = Context(self.cell, self._task, self._seed, self.leader, offer, self._portfolio_of, state)
             entrant.worker = entrant.method.start(context)
         return entrant.worker
 
@@ -138,6 +144,8 @@ class Portfolio:
                 pass
             except LimitError as error:
                 entrant.stopped_by = str(error)
+        if isinstance(entrant.worker, Resumable):
+            self._memory.keep(entrant.method.name, self.cell, entrant.worker.state())
         entrant.overrun = max(0.0, before - allowance(self._task) - seconds)
         entrant.credit = -entrant.overrun
         gain, gap = entrant.size - size_before, self.leader.size - entrant.size

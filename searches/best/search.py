@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 
 from searches.best import Best
+from searches.best.memory import Memory
 from searches.best.methods import all_methods
 from searches.best.scheduler import Portfolio
 from searches.leader import Leader
@@ -30,7 +31,9 @@ def needs(wanted: Best) -> list[Need]:
 def best(wanted: Best, budget: Budget, seed: int) -> Candidate:
     """The largest code of any method, with the `sizes` of the others and those that were `skipped`."""
     leader = Leader(wanted.cell, budget.save, wanted.target)
-    portfolio = Portfolio(wanted.cell.smaller_side, all_methods(), budget.quiet(), seed, leader)
+    memory = Memory(budget.state, budget.save_state)
+    task = dataclasses.replace(budget.quiet(), state=None, save_state=lambda state: None)  # No method sees the whole.
+    portfolio = Portfolio(wanted.cell.smaller_side, all_methods(), task, seed, leader, memory=memory)
     portfolio.run()
     winner = leader.candidate()
     sizes = {name: decimal(size) for name, size in portfolio.sizes().items()}

@@ -1,11 +1,13 @@
 """The scheduler, with made-up methods and budgets in steps, so that no clock is involved."""
 
 import itertools
+import json
 from collections import Counter
 
 import pytest
 
 import workbench
+from searches.best import memory
 from searches.best.construction import construction
 from searches.best.method import Method
 from searches.best.scheduler import Portfolio
@@ -128,3 +130,28 @@ def test_a_construction_is_rebuilt_when_the_code_it_builds_on_improves():
     running, _ = portfolio(methods, 5000)
     assert running.leader.size == 2 * (1 + used["inner"] // 10) > 900
     assert workbench.verify(running.leader.code)
+
+
+class Counting(Climber):
+    """Goes on from the steps that it took in earlier runs."""
+
+    def __init__(self, context):
+        super().__init__("counting", lambda steps: 1 + steps // 100, Counter(counting=context.state or 0), 0.0, context)
+
+    def state(self):
+        return self.used["counting"]
+
+
+def test_a_method_goes_on_from_its_checkpoint_and_states_are_merged(monkeypatch):
+    methods = [Method("counting", Counting, lambda cell: True, merge=sum), climber("other", lambda _: 1, Counter())]
+    monkeypatch.setattr(memory, "all_methods", lambda: methods)
+
+    def run(saved):
+        saves, leader = [], Leader(CELL, lambda candidate: None)
+        Portfolio(CELL, methods, Budget(steps=1000), 0, leader, memory=memory.Memory(saved, saves.append)).run()
+        return leader.size, json.loads(json.dumps(saves[-1]))
+
+    first, saved = run(None)
+    assert first < run(saved)[0] < run(memory.merge([saved, saved]))[0]
+    with pytest.warns(UserWarning, match="starts anew"):
+        assert run({"version": 2, "methods": {}})[0] == first
