@@ -3,7 +3,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-NAMES = ("core", "skeletons", "ferrers", "coding", "campaigns", "packing", "portfolio", "tables")
+NAMES = ("core", "skeletons", "ferrers", "coding", "campaigns", "packing", "portfolio", "tables", "library")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):
