@@ -10,10 +10,13 @@ from workbench.algebra.field import Field
 from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.caching import cached_property
-from workbench.codes.code import Part, locate, running_totals
-from workbench.codes.tracing import trace
+from workbench.codes.code import Part, locate, require_listable, running_totals
+from workbench.codes.coset import Coset
+from workbench.codes.tracing import Layer, trace
 from workbench.errors import InputError
 from workbench.parameters import integer
+
+_WORDS_A_BATCH = 65536
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +37,11 @@ class Orbits(Part):
     dualities: tuple[bool, ...] = ()
 
     def __post_init__(self) -> None:
+        n = self.representatives.shape[2]
+        if len(self.generators) and self.generators.shape[1:] != (n, n):
+            raise InputError(f"a group generator must be a {n} x {n} matrix")
+        if max(self.generators.max(initial=0), self.representatives.max(initial=0)) >= self.field.q:
+            raise InputError(f"the generators and representatives of orbits must have entries in {self.field}")
         if (matrices.ranks(self.field, self.generators) < self.generators.shape[1]).any():
             raise InputError("a group generator is not an invertible matrix")
         for name, values in (("frobenius", self.frobenius), ("dualities", self.dualities)):
@@ -53,19 +61,26 @@ class Orbits(Part):
         return list(map(Isometry, self.generators, self.frobenius or (0,) * count, self.dualities or (False,) * count))
 
     @cached_property
-    def _layers(self) -> list[Array]:
-        return trace(self.field, self.isometries, self.representatives)
+    def _layers(self) -> list[Layer]:
+        reduced, ranks = matrices.echelons(self.field, self.representatives)
+        if (ranks < reduced.shape[1]).any():
+            raise InputError("the representative of an orbit has dependent rows")
+        return trace(self.field, self.isometries, reduced)
 
     @cached_property
     def _starts(self) -> list[int]:
         return running_totals(map(len, self._layers))
 
-    @property
+    @cached_property
     def words(self) -> Array:
         """Every word in one batch, for a part of one dimension."""
         if len(self.dimensions) > 1:
             raise InputError("these orbits have words of two dimensions, which make no single batch")
-        return self._layers[0]
+        self._require_listable()
+        return self._layers[0].words(0, self.size)
+
+    def _require_listable(self) -> None:
+        require_listable(self.size, max(self.dimensions) * self.representatives.shape[2])
 
     @property
     def size(self) -> int:
@@ -78,10 +93,15 @@ class Orbits(Part):
 
     def word(self, index: int) -> Array:
         layer, position = locate(self._starts, index)
-        return self._layers[layer][position]
+        return self._layers[layer].words(position, position + 1)[0]
 
     def batches(self) -> Iterator[Array]:
-        return iter(self._layers)
+        for layer in self._layers:
+            yield from (layer.words(i, i + _WORDS_A_BATCH) for i in range(0, len(layer), _WORDS_A_BATCH))
+
+    def pieces(self) -> list[Coset | Array]:
+        self._require_listable()
+        return list(self.batches())
 
     def examples(self) -> list[Array]:
         return [self.word(start) for start in self._starts[:-1]]
