@@ -19,6 +19,7 @@ from workbench.parameters import decimal, shorten
 from workbench.rank.code import RankCode
 from workbench.verifier import rank, structure, words
 from workbench.verifier.labels import check_labels
+from workbench.verifier.orbits import large_orbits
 from workbench.verifier.recount import recount_punctured
 from workbench.verifier.restricted import recount_restricted
 from workbench.verifier.verdict import Broken, Verification
@@ -36,6 +37,11 @@ def _shows_distance(code: SubspaceCode) -> bool:
         with contextlib.suppress(LimitError):  # Some words of a rank-restricted part are too costly to number.
             sample += [code.word(index)[None]] if index < code.size else []
     pair = words.close_pair(code.field, by_dimension(sample), code.d + 1)
+    if pair is None and (symmetric := large_orbits(code.parts)):  # Near words are rare in an orbit.
+        batch = next(symmetric.orbits[0].batches())
+        distances = matrices.distances(code.field, batch[0], batch[1:])
+        if len(distances) and distances.min() <= code.d:
+            pair = words.Pair(batch[0], batch[1 + distances.argmin()], int(distances.min()))
     if pair and pair.distance < code.d:
         raise pair.fault(code.field, code.d)
     return pair is not None
@@ -59,6 +65,11 @@ def _by_words(code: SubspaceCode) -> tuple[int | None, bool]:
     if any(batch.shape[2] != code.n or batch.max(initial=0) >= code.q for batch in listing.values()):
         raise Broken(f"a word is not a subspace of {code.field}^{code.n}")
     return words.minimum_distance(code.field, words.reduced(code.field, listing), code.d)
+
+
+def _has_structure(code: SubspaceCode) -> bool:
+    """Whether a structural proof would be more than the word-by-word check."""
+    return not all(isinstance(part, Listed | Orbits) for part in code.parts) or large_orbits(code.parts) is not None
 
 
 def _by_structure(code: SubspaceCode, proof: structure.Proof, alone: bool) -> bool:
@@ -103,7 +114,7 @@ def verify_code(
         if k is not None and code.dimensions != {k}:
             word = next(word for word in code.examples() if len(word) != k)
             raise Broken(f"a word has dimension {len(word)}, not k = {k}", matrix=word.tolist())
-        if method == "structure" or (method == "auto" and not all(isinstance(p, Listed | Orbits) for p in code.parts)):
+        if method == "structure" or (method == "auto" and _has_structure(code)):
             if _by_structure(code, proof, alone=method == "structure"):
                 done.append("structure")
             else:

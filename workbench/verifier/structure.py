@@ -27,6 +27,7 @@ from workbench.codes.restricted import Restricted, Reversed, class_of
 from workbench.errors import LimitError
 from workbench.rank.diagram import rows_of_vector
 from workbench.verifier import windows, words
+from workbench.verifier.orbits import check_from_representatives, large_orbits
 from workbench.verifier.rank import check_rank_code
 from workbench.verifier.verdict import Broken
 
@@ -128,6 +129,10 @@ def _check_punctured(code: SubspaceCode, part: Punctured, d: int, proof: Proof) 
 
 
 def check_words(code: SubspaceCode, parts: Sequence[Part], d: int, proof: Proof) -> None:
+    if symmetric := large_orbits(parts):
+        check_from_representatives(code, symmetric, d)
+        proof.checks["the generators keep distances, and each orbit's representative against every word"] += 1
+        return
     listing = words.reduced(code.field, SubspaceCode(code.field, code.n, d, tuple(parts)).listing())
     if any(batch.shape[2] != code.n for batch in listing.values()):
         raise Broken(f"a listed word does not have length {code.n}")

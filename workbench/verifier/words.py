@@ -77,7 +77,8 @@ def _hashes(words: Array, combinations: Array, members: Array, tables: Array) ->
 
 
 @lru_cache(maxsize=32)
-def _pattern(field: Field, k: int, t: int) -> tuple[Array, Array]:
+def subspace_pattern(field: Field, k: int, t: int) -> tuple[Array, Array]:
+    """Combinations of k rows, and for each t-subspace of their span the numbers of those that are its basis."""
     # A reduced t x k matrix times a reduced word is reduced, so each subspace has one basis to hash.
     rows = matrices.grassmannian(field, k, t).reshape(-1, k)
     combinations, members = np.unique(rows, axis=0, return_inverse=True)
@@ -86,7 +87,7 @@ def _pattern(field: Field, k: int, t: int) -> tuple[Array, Array]:
 
 def subspace_hashes(field: Field, words: Array, t: int) -> Iterator[tuple[int, Array]]:
     """Runs of words, as (index of the first, a row of hashes of its t-subspaces for each)."""
-    combinations, members = _pattern(field, words.shape[1], t)
+    combinations, members = subspace_pattern(field, words.shape[1], t)
     step = max(1, (1 << 20) // len(members))
     for start in range(0, len(words), step):
         yield start, _hashes(matrices.dense(words[start : start + step]), combinations, members, field.tables)
