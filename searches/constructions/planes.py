@@ -24,8 +24,7 @@ from workbench.parameters import CellKey
 from workbench.rank.code import RankCode
 from workbench.rank.diagram import FerrersDiagram
 
-_LARGEST_Q = 9  # No structural rule covers this code, so its q^6 words are verified one by one.
-_LARGEST_QUICK_Q = 5  # Up to here that takes under a second, so longer codes build on it unasked.
+_LARGEST_Q = 32  # The q^3 new planes are listed, and the verifier hashes their q^5 lines.
 
 
 class _Planes:
@@ -81,8 +80,8 @@ def _is_its_cell(cell: CellKey) -> bool:
 
 
 def quick_planes(cell: CellKey) -> list[SubspaceCode]:
-    """The code, if it is one for this cell and is quick to verify."""
-    return [rearranged_planes(cell.q)] if _is_its_cell(cell) and cell.q <= _LARGEST_QUICK_Q else []
+    """The code, if it is one for this cell and is not too large to verify."""
+    return [rearranged_planes(cell.q)] if _is_its_cell(cell) and cell.q <= _LARGEST_Q else []
 
 
 METHOD = construction(
@@ -90,5 +89,5 @@ METHOD = construction(
     lambda cell, budget, seed: rearranged_planes(cell.q),
     # For q = 2 orbit packing finds as large a code at once, and its certificate also gives a group.
     applies=lambda cell: _is_its_cell(cell) and cell.q > 2,
-    obstacle=lambda cell: None if cell.q <= _LARGEST_Q else "its words are too many to verify one by one",
+    obstacle=lambda cell: None if cell.q <= _LARGEST_Q else "its listed words are too many to verify",
 )

@@ -75,7 +75,7 @@ def _additive_hash(field: Field, n: int) -> tuple[Array, Lanes]:
 
 
 class Sieve:
-    """For reduced probes of one dimension, and reduced words of dimension k. `cost` is per word, in hashed subspaces."""
+    """For reduced probes of one dimension, and reduced words of dimension k. `cost` is in hashes for each word."""
 
     def __init__(self, field: Field, probes: Array, k: int, d: int) -> None:
         self._field, self._probes, self._d = field, probes, d

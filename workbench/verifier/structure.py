@@ -3,13 +3,14 @@
 Everything rests on one inequality. Cut the coordinates after t, let X' be the projection of X on the first t and
 X'' its vectors that are zero there. Then d(X, Y) >= d(X', Y') + d(X'', Y''). Cutting everywhere gives Lemma 2 of
 the paper: the distance is at least the Hamming distance of the identifying vectors. `windows` applies that from both
-ends, to parts whose words have many identifying vectors.
+ends, to parts whose words have many identifying vectors. Where it says too little about blocks, `cosets` takes over.
 
 `Broken` means that a claim is false; `LimitError` that these rules do not settle it.
 """
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -26,7 +27,7 @@ from workbench.codes.punctured import Punctured
 from workbench.codes.restricted import Restricted, Reversed, class_of
 from workbench.errors import LimitError
 from workbench.rank.diagram import rows_of_vector
-from workbench.verifier import windows, words
+from workbench.verifier import cosets, windows, words
 from workbench.verifier.orbits import check_from_representatives, large_orbits
 from workbench.verifier.rank import check_rank_code
 from workbench.verifier.verdict import Broken
@@ -44,8 +45,8 @@ class Proof:
 
 
 @kernel
-def _close_vectors(masks: Array, d: int, most: int) -> Array:
-    """Up to `most` pairs at Hamming distance below d."""
+def _close_vectors(masks: Array, labels: Array, d: int, most: int) -> Array:
+    """Up to `most` pairs with different labels at Hamming distance below d."""
     pairs = np.empty((most, 2), np.int64)
     found = 0
     for i in range(len(masks)):
@@ -53,7 +54,7 @@ def _close_vectors(masks: Array, d: int, most: int) -> Array:
         for j in range(i):
             close += popcount(masks[i] ^ masks[j]) < d
         for j in range(i if close else 0):
-            if found < most and popcount(masks[i] ^ masks[j]) < d:
+            if found < most and popcount(masks[i] ^ masks[j]) < d and labels[i] != labels[j]:
                 pairs[found, 0], pairs[found, 1] = j, i
                 found += 1
     return pairs[:found]
@@ -93,7 +94,15 @@ def _check_blocks(code: SubspaceCode, blocks: Sequence[Block], d: int, proof: Pr
             proof.checks[f"rank distance of a block: {check_rank_code(block.code, (d + 1) // 2)}"] += 1
         except Broken as fault:
             raise fault.within(repr(block), block=block.vector) from None
-    close = _close_vectors(np.array([int(block.vector, 2) for block in blocks], np.uint64), d, _MAX_CLOSE_BLOCKS)
+    settled: dict[str, int] = {}  # A label for all the blocks of a vector, if they need no comparing in pairs.
+    for family in cosets.by_vector(blocks):
+        by_pending_dots = all(_pending_distance(*pair) >= d for pair in itertools.pairwise(family))
+        if not by_pending_dots and cosets.lie_in_one_code(family, (d + 1) // 2):
+            settled[family[0].vector] = len(blocks) + len(settled)
+            proof.checks["blocks with one identifying vector are disjoint cosets within one rank-metric code"] += 1
+    labels = np.array([settled.get(block.vector, i) for i, block in enumerate(blocks)], np.int64)
+    masks = np.array([int(block.vector, 2) for block in blocks], np.uint64)
+    close = _close_vectors(masks, labels, d, _MAX_CLOSE_BLOCKS)
     proof.checks["Hamming distance of every two identifying vectors"] += 1
     for i, j in close:
         if _pending_distance(blocks[i], blocks[j]) < d:
@@ -229,16 +238,38 @@ def _apart_in_each_dimension(first: Part, second: Part, d: int, proof: Proof) ->
     return all(max(e, 2 * gap - e) >= d for e in differences)
 
 
+def _check_listed_against_blocks(code: SubspaceCode, near: dict[Part, list[Block]], d: int, proof: Proof) -> None:
+    """Compare each listed part with the blocks that its ranks do not separate it from."""
+    questions = [
+        (family, batch, (batch.shape[1] + family[0].vector.count("1") - d) // 2 + 1)
+        for part, blocks in near.items()
+        for batch in part.batches()
+        for family in cosets.by_vector(blocks)
+    ]
+    if found := cosets.first_meeting(questions):
+        distance = int(matrices.distances(code.field, found[0], found[1][None])[0])
+        raise words.Pair(*found, distance).fault(code.field, d)
+    proof.checks["distance of listed words from blocks, by linear systems"] += 1
+
+
 def _check_between(code: SubspaceCode, groups: list[list[Part]], d: int, proof: Proof) -> None:
     """Prove that words of different groups are at distance d."""
     earlier: list[Part] = []
+    near: dict[Part, list[Block]] = {}
     profiles = np.array([_profile(part, code.n, proof) for group in groups for part in group])
     for group in groups:
         bounds = windows.distances(profiles[: len(earlier)], profiles[len(earlier) :][: len(group)])
         for i, j in np.argwhere(bounds < d):
-            if not _apart_in_each_dimension(earlier[i], group[j], d, proof):
-                _require_apart(code, earlier[i], group[j], d)
+            if _apart_in_each_dimension(earlier[i], group[j], d, proof):
+                continue
+            match earlier[i], group[j]:
+                case (Block() as block, Listed() as listed) | (Listed() as listed, Block() as block):
+                    near.setdefault(listed, []).append(block)
+                case first, second:
+                    _require_apart(code, first, second, d)
         earlier += group
+    if near:
+        _check_listed_against_blocks(code, near, d, proof)
 
 
 def _group_of(part: Part) -> object:
