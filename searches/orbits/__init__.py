@@ -52,4 +52,5 @@ ORBITS = Search(
     time_limit=60.0,
     needs=_needs,
     describe=lazy("searches.orbits.search", "describe"),
+    merge=lazy("searches.orbits.state", "merge"),
 )

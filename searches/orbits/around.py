@@ -13,10 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from searches.orbits.conflicts import OrbitGraph, conflicts_in
-from searches.orbits.groups import trivial_group
-from searches.orbits.packer import Packer, Packing
+from searches.orbits.arena import Arena
+from searches.orbits.conflicts import conflicts_in
+from searches.orbits.groups import Generators
+from searches.orbits.packer import Packer
+from searches.orbits.pool import Packing
 from searches.orbits.space import can_list
+from searches.orbits.trials import NO_GROUP, least
 from searches.orbits.tuning import EXCHANGE
 from searches.solvers.independent import solve_graph
 from searches.solvers.tabu import Graph, TabuSearch
@@ -59,13 +62,16 @@ class Surroundings:
         self.cell, self.deadline = cell, deadline
         self.conflicts = conflicts_in(cell, deadline)
         self.space = self.conflicts.space
+        self._no_group = Generators.of_matrices(self.space.field, cell.n, [])
 
-    def _graph(self, candidates: Array, keep: int = 0) -> OrbitGraph:
-        """The conflicts among the first `keep` candidates and as many of the next as fit."""
-        singletons, count = np.arange(self.space.size, dtype=np.int32), keep + EXCHANGE.candidates
-        while (found := self.conflicts.graph([], singletons, np.sort(candidates[:count]), self.deadline)) is None:
+    def _graph(self, candidates: Array, keep: int = 0) -> tuple[Array, Graph]:
+        """The first `keep` candidates and as many of the next as fit, in ascending order, and their conflicts."""
+        count = keep + EXCHANGE.candidates
+        while True:
+            quotient = self.conflicts.quotient(self._no_group, np.sort(candidates[:count]), self.deadline)
+            if graph := quotient.graph(self.deadline):
+                return quotient.leaders, graph
             count = min(count, len(candidates)) * 2 // 3
-        return found
 
     def _fits(self, code: SubspaceCode) -> Array:
         """For each subspace, whether it could be added."""
@@ -107,9 +113,10 @@ class Surroundings:
         improved(code)
         if proved:
             return None
-        packer = Packer(self.cell, self.deadline, self._fits(kept), kept.k or 0)
+        packer = Packer(Arena(self.cell, self.deadline, self._fits(kept), kept.k or 0))
         added = self.space.numbers(batch for new in code.parts[len(kept.parts) :] for batch in new.batches())
-        packer.admit(Packing(trivial_group(kept.n), added, added))
+        if len(added):
+            packer.admit(Packing(self._no_group.rows, 1, added.astype(np.int32), len(added), NO_GROUP))
         return packer
 
     def exchange(
@@ -126,7 +133,7 @@ class Surroundings:
             while not budget.expired and code.size < enough:
                 conflicts = self.conflicts.count(current, self.deadline) + random.random(self.space.size)
                 conflicts[current] = -1
-                words, graph = self._graph(_least(conflicts, len(current) + EXCHANGE.candidates), len(current))
+                words, graph = self._graph(least(conflicts, len(current) + EXCHANGE.candidates), len(current))
                 start = np.flatnonzero(np.isin(words, current))
                 for _ in range(EXCHANGE.walks_a_graph):
                     start = _best_walk(graph, start, budget, random)
@@ -145,15 +152,9 @@ def pack_around(
     """Add orbits to the code that `Surroundings.start_packing` made the packer for."""
 
     def with_orbits(packing: Packing) -> None:
-        improved(kept.extended(packer.parts(packing.group.generators, packing.leaders)))
+        improved(kept.extended(packer.arena.parts(packing.generators, packing.leaders)))
 
     packer.run(budget, random, enough - kept.size, with_orbits)
-
-
-def _least(values: Array, count: int) -> Array:
-    """The places of the `count` least values, in ascending order of those."""
-    places = np.argpartition(values, count)[:count] if count < len(values) else np.arange(len(values))
-    return places[np.argsort(values[places])]
 
 
 def _walk(graph: Graph, start: Array, budget: Budget, random: np.random.Generator) -> Array:

@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from searches.orbits import OrbitPacking
-from searches.orbits.conflicts import MAX_EDGES
-from searches.orbits.groups import generate
-from searches.orbits.packer import Packer
+from searches.orbits.arena import Arena
+from searches.orbits.groups import Generators, generate
+from searches.orbits.quotient import MAX_EDGES
+from searches.orbits.symmetries import matrix_of
 from searches.saving import Saving
 from searches.solvers.cpsat import solve_packing
 from searches.solvers.independent import Solution, solve_graph
@@ -45,12 +46,12 @@ def _candidate(cell: CellKey, parts: tuple[Orbits, ...], proved: bool = False) -
 def _one_orbit(cell: CellKey, generators: list[Array], seed: int) -> Candidate | None:
     """A first code that needs no listing: the orbit of a random subspace, if one of a few is a code."""
     base, random, k = field(cell.q), np.random.default_rng(seed), cell.n // 2 if cell.k is None else cell.k
-    group = generate(base, cell.n, generators)
+    group = generate(base, cell.n, Generators.of_matrices(base, cell.n, generators).rows)
     if group is None:
         return None
     for _ in range(_RANDOM_ORBITS):
         word = matrices.echelon(base, matrices.random_invertible(base, cell.n, random)[:k])
-        distances = matrices.distances(base, word, matrices.left_product(base, word, group.elements))
+        distances = matrices.distances(base, word, matrices.left_product(base, word, matrix_of(group.elements, cell.n)))
         if ((distances == 0) | (distances >= cell.d)).all():
             return _candidate(cell, (Orbits(base, np.array(generators), word[None]),))
     return None
@@ -70,18 +71,22 @@ def pack_given_group(wanted: OrbitPacking, budget: Budget, seed: int) -> Candida
 
 
 def _pack(wanted: OrbitPacking, generators: list[Array], budget: Budget, seed: int) -> Candidate:
-    packer = Packer(wanted.cell, budget)
-    problem = packer.graph(generators, packer.space.orbits(generators, budget))
-    if problem is None:
+    arena = Arena(wanted.cell, budget)
+    group = Generators.of_matrices(arena.field, wanted.n, generators)
+    quotient = arena.conflicts.quotient(group, arena.usable(arena.orbits(group)), budget)
+    leaders, graph = quotient.leaders, quotient.graph(budget)
+    if graph is None:
         raise InputError(f"the orbits of this group have more than {MAX_EDGES:,} conflicts; give a larger group")
-    leaders, graph = problem
     if not len(leaders):
         raise InputError("no orbit of this group is a code with this distance")
     if wanted.solver == "cpsat" and len(graph.neighbours) > 2 * _MOST_CPSAT_EDGES:
         raise InputError("this group has too many orbits for CP-SAT; use the tabu solver")
 
     def candidate(chosen: Array, proved: bool = False) -> Candidate:
-        return _candidate(wanted.cell, packer.parts(generators, leaders[chosen]), proved)
+        batches = arena.space.words(np.sort(leaders[chosen]))
+        return _candidate(
+            wanted.cell, tuple(Orbits(arena.field, np.array(generators), each) for each in batches), proved
+        )
 
     def progress(best: Array | list[int]) -> None:
         chosen = np.array(best, np.int64)

@@ -1,31 +1,61 @@
-"""Small matrix groups to prescribe, and their relatives.
+"""Small groups of symmetries to prescribe, and their relatives.
 
-Scalar matrices move no subspace, so a group is taken modulo them. A *Singer cycle* is multiplication by a primitive
-element of GF(q^n), which is transitive on the points; it and the Frobenius map generate its normaliser.
+A *Singer cycle* is multiplication by a primitive element of GF(q^n), which is transitive on the points; it and the
+Frobenius map generate its normaliser.
 """
 
 from __future__ import annotations
 
-import itertools
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from searches.orbits import symmetries
+from searches.orbits.symmetries import DUALITY, EXPONENT, Effort, arithmetic
 from searches.orbits.tuning import GROUPS
 from workbench.algebra import matrices
 from workbench.algebra.extension import extension
 from workbench.algebra.field import Field
-from workbench.algebra.groups import divisors, matrix_order, prime_factors
-from workbench.algebra.jit import Array
+from workbench.algebra.groups import matrix_order, prime_factors
+from workbench.algebra.jit import Array, random_state
+from workbench.parameters import CellKey
+
+
+@dataclass(frozen=True, eq=False)
+class Generators:
+    """Symmetries, one in each of the `rows`, and whether each is known to normalise the group of those before it.
+
+    Only the last may be a duality, and then the others generate all the collineations of the group.
+    """
+
+    rows: Array
+    normalising: tuple[bool, ...]
+
+    @staticmethod
+    def of_matrices(field: Field, n: int, given: Sequence[Array]) -> Generators:
+        """Those of a group that may be too large to list."""
+        rows = np.array([symmetries.symmetry(field, matrix) for matrix in given], np.uint8).reshape(-1, n * n + 2)
+        return Generators(rows, (False,) * len(rows))
+
+    @property
+    def has_duality(self) -> bool:
+        return bool(len(self.rows) and self.rows[-1, DUALITY])
+
+    def first(self, count: int) -> Generators:
+        return Generators(self.rows[:count], self.normalising[:count])
+
+    @property
+    def collineations(self) -> Generators:
+        return self.first(len(self.rows) - self.has_duality)
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A group of matrices modulo scalars, with all its elements."""
+    """A group of symmetries with all its elements."""
 
-    generators: tuple[Array, ...]
+    generators: Generators
     elements: Array
 
     @property
@@ -33,32 +63,20 @@ class Group:
         return len(self.elements)
 
 
-def _normalised(field: Field, batch: Array) -> Array:
-    """Each matrix scaled so that its first nonzero entry is 1."""
-    return matrices.echelons(field, matrices.flatten(batch)[:, None])[0].reshape(batch.shape)
+def generate(field: Field, n: int, rows: Array | Sequence[Array]) -> Group | None:
+    """The group that these symmetries generate, or None if it is too large to list.
 
-
-def trivial_group(n: int) -> Group:
-    return Group((), matrices.identity(n)[None])
-
-
-def generate(field: Field, n: int, generators: list[Array]) -> Group | None:
-    """The group that these n x n matrices generate, or None if it is too large to list."""
-    elements = frontier = matrices.identity(n)[None]
-    seen, steps = {elements[0].tobytes()}, list(generators)
-    for power in generators:
-        for _ in range(GROUPS.squarings):
-            power = matrices.product(field, power, power)
-            steps.append(power)
-    while len(frontier) and steps:
-        images = _normalised(field, np.concatenate([matrices.product(field, frontier, step) for step in steps]))
-        new = {key: i for i, image in enumerate(images) if (key := image.tobytes()) not in seen}
-        seen.update(new)
-        if len(seen) > GROUPS.max_order:
-            return None
-        frontier = images[list(new.values())]
-        elements = np.concatenate([elements, frontier])
-    return Group(tuple(generators), elements)
+    Its generators begin with some for its linear part, since `Groups.larger` can solve only for those.
+    """
+    candidates, space = np.array(rows, np.uint8).reshape(-1, n * n + 2), arithmetic(field, n)
+    elements, used, normalising = symmetries.list_group(candidates, GROUPS.max_order, space)
+    if not len(elements):
+        return None
+    if candidates[:, EXPONENT:].any():
+        candidates = np.concatenate([candidates, elements])
+        candidates = candidates[np.lexsort((candidates[:, EXPONENT] > 0, candidates[:, DUALITY]))]
+        elements, used, normalising = symmetries.list_group(candidates, len(elements), space)
+    return Group(Generators(candidates[used], tuple(normalising[used].tolist())), elements)
 
 
 @lru_cache(maxsize=64)
@@ -69,88 +87,56 @@ def singer_cycle(field: Field, n: int) -> tuple[Array, Array]:
     return next(m for m in multiplications if matrix_order(field, m) == field.q**n - 1), ring.frobenius
 
 
+def has_dualities(cell: CellKey) -> bool:
+    """Whether a duality takes the cell's words to words of the cell."""
+    return cell.k is None or 2 * cell.k == cell.n
+
+
 class Groups:
-    """Draws groups; a draw that fails gives None. With `fixed`, they keep the span of the coordinates from it on."""
+    """Finds the relatives of groups. With `fixed`, they keep the span of the coordinates from it on."""
 
-    def __init__(self, field: Field, n: int, random: np.random.Generator, fixed: int = 0) -> None:
-        self.field, self.n, self.random, self.fixed = field, n, random, fixed
-        self.support = np.ones((n, n), bool)
-        self.support[fixed:, :fixed] = False
+    def __init__(self, field: Field, n: int, dualities: bool = False, fixed: int = 0) -> None:
+        self.field, self.n, self._dualities, self._space = field, n, dualities and not fixed, arithmetic(field, n)
+        support = np.ones((n, n), bool)
+        support[fixed:, :fixed] = False
+        self._support = matrices.identity(n * n)[support.ravel()]
+        self._effort = Effort(*(getattr(GROUPS, name) for name in Effort._fields))
 
-    def _some_power(self, matrix: Array) -> Array:
-        """A power whose order is a random one of those that can be listed."""
-        order = matrix_order(self.field, matrix)
-        orders = [divisor for divisor in divisors(order) if 1 < divisor <= GROUPS.max_order] or [1]
-        return matrices.power(self.field, matrix, order // orders[self.random.integers(len(orders))])
+    def generate(self, rows: Array | Sequence[Array]) -> Group | None:
+        return generate(self.field, self.n, rows)
 
-    def cyclic(self) -> Group | None:
-        """The group of a power of a random matrix."""
-        matrix = matrices.random_invertible(self.field, self.n, self.random, self.support)
-        return generate(self.field, self.n, [self._some_power(matrix)])
+    def largest_eigenspace(self, cyclic: Group) -> int:
+        """The largest dimension of an eigenspace of an element other than 1."""
+        rows, one = cyclic.generators.rows, cyclic.elements[:1]
+        return int(symmetries.largest_new_eigenspace(rows[0], cyclic.order, one, 1, self._space)) if len(rows) else 0
 
-    def singer(self) -> Group | None:
-        """A subgroup of the normaliser of Singer cycles on up to three blocks of coordinates."""
-        field, n, random = self.field, self.n, self.random
-        cuts = sorted({0, n, self.fixed, *random.integers(1, n + 1, random.integers(3)).tolist()})
-        cycle, frobenius = matrices.zeros(2, n, n)
-        for start, end in itertools.pairwise(cuts):
-            block, frobenius[start:end, start:end] = singer_cycle(field, end - start)
-            moves = end - start == n or random.random() < GROUPS.moving_block
-            exponent = int(random.integers(1, field.q ** (end - start)))
-            cycle[start:end, start:end] = matrices.power(field, block, exponent if moves else 0)
-        if random.random() >= GROUPS.whole_cycle:
-            cycle = self._some_power(cycle)
-        frobenius = self._some_power(frobenius)
-        return generate(field, n, [cycle, frobenius] if random.integers(2) else [cycle])
+    def larger(self, group: Group, random: np.random.Generator) -> Group | None:
+        """A random group in which this one is normal, with a cyclic quotient; None if none was found."""
+        kind, degree = matrices.zeros(self.n**2 + 2), len(self._space.frobenius)
+        if degree > 1 and random.random() < GROUPS.semilinear:
+            kind[EXPONENT] = random.integers(1, degree)
+        kind[DUALITY] = self._dualities and not group.generators.has_duality and random.random() < GROUPS.duality
+        effort = self._effort._replace(rivals=round(GROUPS.rivals ** random.random()))
+        rows = group.generators.rows
+        element = symmetries.normalising_element(
+            group.elements, rows, self._support, kind, effort, self._space, random_state(random)
+        )
+        return self.generate([*rows, element]) if len(element) else None
 
-    def _normalising(self, group: Group) -> Array | None:
-        """Pick an image g' in the group for each generator g, and look for an invertible X with g X = X g'."""
-        field, n, random, one = self.field, self.n, self.random, matrices.identity(self.n)
-        solutions = matrices.identity(n * n)[self.support.ravel()]
-        for generator in group.generators:
-            image = group.elements[random.integers(group.order)] if random.random() < GROUPS.conjugated else generator
-            image = field.multiply(image, int(random.integers(1, field.q)))
-            equations = field.subtract(
-                matrices.kronecker(field, generator.T, one), matrices.kronecker(field, one, image)
-            )
-            combinations = matrices.null_space(field, matrices.product(field, solutions, equations).T)
-            solutions = matrices.product(field, combinations, solutions)
-        coefficients = field.random(random, GROUPS.solutions_tried, len(solutions))
-        trials = matrices.product(field, coefficients, solutions).reshape(-1, n, n)
-        return next(iter(trials[matrices.ranks(field, trials) == n]), None)
-
-    def _of_prime_index(self, group: Group, element: Array) -> Array | None:
-        """A power of the element that lies outside the group, while its p-th power, for a random prime, lies inside."""
-        field, inside = self.field, {each.tobytes() for each in group.elements}
-
-        def is_inside(matrix: Array) -> bool:
-            return _normalised(field, matrix[None]).tobytes() in inside
-
-        order = matrix_order(field, element)
-        prime = int(self.random.choice(prime_factors(order) or (1,)))
-        prime_part = math.gcd(order, prime ** order.bit_length())
-        element = matrices.power(field, element, order // prime_part)
-        while not is_inside(higher := matrices.power(field, element, prime)):
-            element = higher
-        return None if is_inside(element) else element
-
-    def larger(self, group: Group) -> Group | None:
-        """A group in which this one is normal, with prime index."""
-        for _ in range(GROUPS.normaliser_attempts):
-            element = self._normalising(group)
-            if element is not None and (element := self._of_prime_index(group, element)) is not None:
-                return generate(self.field, self.n, [*group.generators, element])
-        return None
-
-    def smaller(self, group: Group) -> Group:
-        """A proper subgroup, the largest of a few random ones."""
-        best, random = trivial_group(self.n), self.random
-        exponents = [1, *prime_factors(group.order)]
+    def smaller(self, group: Group, random: np.random.Generator) -> Group:
+        """A proper subgroup, the largest of a few random ones. The trivial group gives itself."""
+        best, exponents = self.generate([]), [1, *prime_factors(group.order)]
+        assert best is not None
         for _ in range(int(random.integers(1, GROUPS.subgroups_tried + 1))):
-            count = random.integers(1, len(group.generators) + 2)
-            picks = group.elements[random.integers(group.order, size=count)]
-            powers = [matrices.power(self.field, pick, int(random.choice(exponents))) for pick in picks]
-            found = generate(self.field, self.n, powers)
+            picks = random.integers(
+                group.order, size=random.integers(1, len(group.generators.rows) + 1 + (group.order == 1))
+            )
+            found = self.generate(
+                [
+                    symmetries.power(group.elements[i], exponents[random.integers(len(exponents))], self._space)
+                    for i in picks
+                ]
+            )
             if found and best.order < found.order < group.order:
                 best = found
         return best

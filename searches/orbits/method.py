@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from searches.best.method import Context, Method
-from searches.orbits.packer import Packer, Packing
-from searches.orbits.search import how_packed, packed_code, start_packer
+from searches.orbits.packer import Packer
+from searches.orbits.pool import Packing
+from searches.orbits.search import start_packer
 from searches.orbits.space import can_list, listing_seconds
+from searches.orbits.state import merge
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 
@@ -35,15 +39,18 @@ class _OrbitPacking:
     def run(self, turn: Budget) -> None:
         context = self._context
         if self._packer is None:
-            self._packer = start_packer(context.cell, context.task)
-            for stored in self._packer.pool[:1]:  # The lead is this method's if it goes on from the stored code.
+            self._packer = start_packer(context.cell, context.task, context.state)
+            for stored in self._packer.pool.codes[:1]:  # The lead is this method's if it goes on from the stored code.
                 self._offer(stored)
         self._packer.run(turn, self._random, context.leader.enough, self._offer)
 
     def _offer(self, packing: Packing) -> None:
         assert self._packer is not None
-        self._context.offer(packed_code(self._packer, packing), how_packed(packing))
+        self._context.offer(self._packer.arena.code(packing), packing.lineage)
+
+    def state(self) -> Any:
+        return self._packer.state() if self._packer else None
 
 
 # Where it can run at all, it finds most of the best codes, and needs many trials for them.
-METHOD = Method("orbits", _OrbitPacking, has_two_words, listing_obstacle, share=8)
+METHOD = Method("orbits", _OrbitPacking, has_two_words, listing_obstacle, share=8, merge=merge)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+from typing import Any
 
 import numpy as np
 
-from searches.needs import known_codes
+from searches.needs import known_codes, stored_codes
 from searches.orbits import OrbitPacking
+from searches.orbits.arena import Arena
 from searches.orbits.given import pack_given_group
-from searches.orbits.packer import Packer, Packing
+from searches.orbits.packer import Packer
+from searches.orbits.pool import Packing
 from searches.orbits.space import can_list, subspace_count
-from searches.saving import Saving
+from searches.orbits.tuning import SHIFTS
+from workbench import clock
 from workbench.algebra.field import field
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lifted_mrd_code
@@ -21,28 +25,20 @@ from workbench.rank.construct import Builder
 from workbench.runs.budget import Budget
 from workbench.runs.result import CodeResult
 from workbench.runs.search import Candidate
+from workbench.store.library import LIBRARY_CODE
 from workbench.tables.computed import upper_bound
 
 _SLOW_START = 1_000_000  # With more subspaces, the first packing can take many seconds.
 _TRANSLATIONS = "the lifted MRD code, one orbit of its translations"
 
 
-def start_packer(cell: CellKey, deadline: Budget) -> Packer:
-    """A packer whose pool holds the cell's stored codes, those that are unions of orbits."""
-    packer = Packer(cell, deadline)
-    for code in known_codes(cell, deadline):
-        packer.resume(code)
+def start_packer(cell: CellKey, deadline: Budget, state: Any) -> Packer:
+    """A packer with the pool of a saved state, and the cell's known codes, those that are unions of orbits."""
+    packer, stored = Packer(Arena(cell, deadline), state), len(stored_codes(cell, deadline))
+    for i, code in enumerate(known_codes(cell, deadline)):
+        if packing := packer.arena.packing_of(code, "a stored code" if i < stored else LIBRARY_CODE):
+            packer.admit(packing)
     return packer
-
-
-def packed_code(packer: Packer, packing: Packing) -> SubspaceCode:
-    parts = packer.parts(packing.group.generators, packing.leaders)
-    return SubspaceCode(packer.field, packer.cell.n, packer.cell.d, parts)
-
-
-def how_packed(packing: Packing) -> str:
-    order = packing.group.order
-    return f"orbits of a group of order {order}" if order > 1 else "orbits, then single words"
 
 
 def _candidate(cell: CellKey, code: SubspaceCode, method: str, group_order: int) -> Candidate:
@@ -65,7 +61,7 @@ def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
     if wanted.generators:
         return pack_given_group(wanted, budget, seed)
     best: Candidate | None = None
-    size = 0
+    size, saved_at = 0, clock.now()
 
     def keep(candidate: Candidate) -> None:
         nonlocal best, size
@@ -73,27 +69,28 @@ def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
             best, size = candidate, candidate.subspace_code.size
             budget.save(candidate)
 
-    def candidate(packing: Packing) -> Candidate:
-        return _candidate(cell, packed_code(packer, packing), how_packed(packing), packing.group.order)
-
     def keep_packing(packing: Packing) -> None:
-        keep(candidate(packing))
+        keep(_candidate(cell, packer.arena.code(packing), packing.lineage, packing.order))
 
-    def preview(packing: Packing) -> None:
-        """It is saved but not kept, since the order of the threads must not decide the result."""
-        if packing.size > size:
-            saving.offer(packing.size, lambda: candidate(packing))
+    def checkpoint() -> None:
+        nonlocal saved_at
+        if clock.now() >= saved_at + SHIFTS.seconds_a_checkpoint:
+            budget.save_state(packer.state())
+            saved_at = clock.now()
 
-    saving = Saving(budget)
     if subspace_count(cell) > _SLOW_START:
         keep(_one_orbit(cell))
     enough = min(upper_bound(*cell), wanted.target or upper_bound(*cell))
     if size < enough:
         with contextlib.suppress(OutOfTime):
-            packer = start_packer(cell, budget)
-            packer.preview = preview if budget.saves else None
-            packer.run(budget, np.random.default_rng(seed), enough, keep_packing)
-            for packing in packer.pool[:1]:
+            packer = start_packer(cell, budget, budget.state)
+            for packing in packer.pool.codes[:1]:
+                keep_packing(packing)
+            try:
+                packer.run(budget, np.random.default_rng(seed), enough, keep_packing, checkpoint)
+            finally:
+                budget.save_state(packer.state())
+            for packing in packer.pool.codes[:1]:
                 keep_packing(packing)
     return best or _one_orbit(cell)
 

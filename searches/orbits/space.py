@@ -1,4 +1,4 @@
-"""Every subspace of some dimensions, numbered, with the action of matrices on the numbers.
+"""Every subspace of some dimensions, numbered, with the action of symmetries on the numbers.
 
 A *layer* is all the subspaces of one dimension. They are numbered layer by layer, and within a layer by identifying
 vector and then by the entries of the dots. A subspace is held as its *members*, the numbers of its points, and is found
@@ -12,16 +12,16 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from searches.orbits.symmetries import DUALITY, EXPONENT, arithmetic
 from workbench.algebra import matrices
 from workbench.algebra.counting import gaussian
 from workbench.algebra.field import ADD, MULTIPLY, Field
-from workbench.algebra.groups import orbit_labels
 from workbench.algebra.jit import Array, inline, kernel
+from workbench.caching import cached_property
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 
@@ -106,10 +106,50 @@ def _enter(table: Array, hashes: Array, start: int, stop: int) -> None:
 
 @kernel
 def _look_up(table: Array, hashes: Array, wanted: Array) -> Array:
-    numbers = np.empty(len(wanted), np.int32)
+    """The first two passes have no branch, so that their cache misses overlap. They settle most of the look-ups."""
+    numbers, found = np.empty(len(wanted), np.int32), np.empty(len(wanted), np.bool_)
     for i in range(len(wanted)):
-        numbers[i] = table[_slot(table, hashes, wanted[i])]
+        numbers[i] = table[wanted[i] >> np.uint64(32) & np.uint64(len(table) - 1)]
+    for i in range(len(wanted)):
+        found[i] = hashes[numbers[i]] == wanted[i]
+    for i in range(len(wanted)):
+        if not found[i]:
+            numbers[i] = table[_slot(table, hashes, wanted[i])]
     return numbers
+
+
+@kernel
+def _moved_values(points: Array, row: Array, entries: Array, point_of: Array, values: Array, tables: Array) -> Array:
+    """For each point, the value of its image: its coordinates go through `entries`, and then the matrix in `row`."""
+    n, moved = points.shape[1], np.empty_like(values)
+    for p in range(len(points)):
+        number = 0
+        for j in range(n - 1, -1, -1):
+            entry = np.uint8(0)
+            for i in range(n):
+                entry = tables[ADD, entry, tables[MULTIPLY, entries[points[p, i]], row[i * n + j]]]
+            number = number * tables.shape[1] + entry
+        moved[p] = values[point_of[number]]
+    return moved
+
+
+@kernel
+def _images(
+    numbers: Array, members: Array, starts: Array, offsets: Array, values: Array, table: Array, hashes: Array
+) -> Array:
+    """The subspaces whose hashes are those of `numbers` under other `values`. A layer's members begin at its offset."""
+    wanted, layer, width = np.empty(len(numbers), np.uint64), 0, offsets[1] // starts[1]
+    for i in range(len(numbers)):
+        if not starts[layer] <= numbers[i] < starts[layer + 1]:
+            layer = 0
+            while numbers[i] >= starts[layer + 1]:
+                layer += 1
+            width = (offsets[layer + 1] - offsets[layer]) // (starts[layer + 1] - starts[layer])
+        first, total = np.uint64(offsets[layer] + (numbers[i] - starts[layer]) * width), np.uint64(0)
+        for j in range(width):
+            total += values[members[first + np.uint64(j)]]
+        wanted[i] = total
+    return _look_up(table, hashes, wanted)
 
 
 @kernel
@@ -142,7 +182,7 @@ class Space:
 
     def __init__(self, field: Field, n: int, dimensions: tuple[int, ...], budget: Budget) -> None:
         self.field, self.n, self.dimensions = field, n, dimensions
-        self.points = matrices.points(field, n)
+        self.points = matrices.dense(matrices.points(field, n))
         self._point_of = np.zeros(field.q**n, np.uint16)
         for scalar in range(1, field.q):
             self._point_of[matrices.numbers(field, field.multiply(self.points, scalar))] = np.arange(len(self.points))
@@ -150,7 +190,12 @@ class Space:
         self._layers = [_Layer(field, n, k) for k in dimensions]
         self.starts = np.cumsum([0, *(layer.size for layer in self._layers)])
         self.size = int(self.starts[-1])
-        self.members = [np.empty((layer.size, layer.points), np.uint16) for layer in self._layers]
+        self._offsets = np.cumsum([0, *(layer.size * layer.points for layer in self._layers)])
+        self.incidences = int(self._offsets[-1])
+        self._all_members = np.empty(self.incidences, np.uint16)
+        parts = zip(np.split(self._all_members, self._offsets[1:-1]), self._layers, strict=True)
+        self.members = [part.reshape(layer.size, layer.points) for part, layer in parts]
+        self._complements: Array | None = None
         self._hashes = np.empty(self.size, np.uint64)
         self._table = np.full(1 << (2 * self.size).bit_length(), -1, np.int32)
         for layer, members, start in zip(self._layers, self.members, self.starts.tolist(), strict=False):
@@ -180,23 +225,34 @@ class Space:
         layers = np.searchsorted(self.starts, numbers, "right") - 1
         return [self._layers[i].words(numbers[layers == i] - self.starts[i]) for i in np.unique(layers)]
 
-    def permutation(self, matrix: Array, budget: Budget) -> Array:
-        """Where X -> X matrix takes each subspace."""
-        moved_points = self._point_of[matrices.numbers(self.field, matrices.product(self.field, self.points, matrix))]
-        values, images = self._values[moved_points], []
-        for members in self.members:
-            for chunk in budget.chunks(len(members), INCIDENCES_A_CHUNK // (members.shape[1] + 1)):
-                images.append(self._numbers_of(_whole_hashes(members[chunk], values)))
-        return np.concatenate(images)
+    def _chunks(self, count: int, budget: Budget) -> Iterator[slice]:
+        return budget.chunks(count, INCIDENCES_A_CHUNK // (self.incidences // self.size + 1))
 
-    def orbits(self, generators: Iterable[Array], budget: Budget) -> Array:
-        """For each subspace, the *leader* of its orbit under the group: the member with the least number."""
-        return orbit_labels(self.size, [self.permutation(generator, budget) for generator in generators])
+    def complements(self, budget: Budget) -> Array:
+        """The orthogonal complement of each subspace. The space must hold them."""
+        if self._complements is None:
+            found = np.empty(self.size, np.int32)
+            for chunk in self._chunks(int(self.starts[(len(self.dimensions) + 1) // 2]), budget):
+                numbers = np.arange(chunk.start, chunk.stop)
+                found[chunk] = self.numbers(matrices.complements(self.field, batch) for batch in self.words(numbers))
+                found[found[chunk]] = numbers
+            self._complements = found
+        return self._complements
+
+    def images(self, numbers: Array, symmetry: Array, budget: Budget) -> Array:
+        """Where a symmetry takes these subspaces."""
+        entries = arithmetic(self.field, self.n).frobenius[symmetry[EXPONENT]]
+        values = _moved_values(self.points, symmetry, entries, self._point_of, self._values, self.field.tables)
+        listing = self._all_members, self.starts, self._offsets, values, self._table, self._hashes
+        numbers, images = np.ascontiguousarray(numbers, np.int32), np.empty(len(numbers), np.int32)
+        for chunk in self._chunks(len(numbers), budget):
+            images[chunk] = _images(numbers[chunk], *listing)
+        return self.complements(budget)[images] if symmetry[DUALITY] else images
 
     @cached_property
     def dimension(self) -> Array:
         """That of each subspace."""
-        return np.repeat(self.dimensions, np.diff(self.starts))
+        return np.repeat(np.array(self.dimensions, np.uint8), np.diff(self.starts))
 
     @cached_property
     def bits(self) -> Array:

@@ -9,46 +9,99 @@ from dataclasses import dataclass
 class GroupTuning:
     """How groups are drawn."""
 
-    max_order: int = 3000  # Every element is listed.
-    squarings: int = 5  # Powers of the generators as extra steps keep the listing's rounds few.
-    moving_block: float = 0.7  # The chance that a block of coordinates is moved; good groups often leave one alone.
-    whole_cycle: float = 0.3  # The chance to take a Singer element itself, and not one of its powers.
-    normaliser_attempts: int = 30  # Most choices of images for the generators have no invertible solution.
-    solutions_tried: int = 20  # Of one linear system, in search of an invertible one.
-    conjugated: float = 0.6  # The chance that a new element moves a generator, and does not just commute with it.
+    max_order: int = 5000  # Every element is listed.
+    most_forms: int = 1 << 14  # Canonical forms that are listed; a fifth of a second's work.
+    chance_a_fixed_dimension: float = 0.3  # The factor for each by which a cyclic class fixes more than half.
+    attempts: int = 4  # At a normalising element. Most choices of images for the generators have no solution.
+    images_tried: int = 64  # For one generator, in search of one that looks conjugate to it...
+    systems_solved: int = 4  # ...and how many of those that do are tested in earnest.
+    solutions_tried: int = 24  # Of one linear system, in search of an invertible one.
+    commuting_percent: int = 35  # The chance that a new element is first asked to commute with a generator.
+    prime_index_percent: int = 60  # The chance that a group grows by a prime factor, and not by any.
+    rivals: int = 24  # At most; of so many new elements, that which fixes least is taken.
+    semilinear: float = 0.3  # The chance that a new element has a field automorphism, if there is one...
+    duality: float = 0.25  # ...and that it is a duality, where the cell allows them.
     subgroups_tried: int = 5  # At most; the largest is taken, since it keeps the graph small.
 
 
 @dataclass(frozen=True)
 class PoolTuning:
-    """Which group is tried next. The chances of the moves from a known group are cumulative."""
+    """What the pool keeps, and how it is drawn from. Packings are *alike* if they agree in size and group order."""
 
-    width: int = 6  # Trials at a time. It does not follow the number of jobs, so neither does the answer.
-    size: int = 60  # Packings kept.
-    alike: int = 2  # Packings kept of one group order and code size, so that the pool stays varied.
-    from_pool: float = 0.55  # The chance to vary a known group, and not to draw a new one...
-    mature: int = 20  # ...once the pool has this many; with fewer it is less in proportion.
-    enlarge: float = 0.35  # Add a normalising element.
-    sidestep: float = 0.55  # Take a subgroup and enlarge that.
-    descend: float = 0.85  # Take a subgroup, and start from the known code. Otherwise search the same group again.
-    singer: float = 0.4  # The chance that a new group comes from a Singer normaliser, and not from a random matrix.
-    grow: float = 0.4  # The chance to enlarge a new group once more...
-    least_order: int = 3  # ...which is certain below this order, where the graph is hardly smaller than with none...
-    grown_order: int = 200  # ...and ends at this one, past which few orbits are good.
+    groups: int = 200  # The best groups...
+    groups_an_order: int = 24  # ...of which so many may have one order...
+    stems_an_order: int = 4  # ...and beyond those, so many of each order.
+    alike_groups: int = 4
+    codes: int = 120
+    codes_a_kind: int = 5  # So that the descendants of one code do not fill the pool.
+    alike_codes: int = 3
+    first_rank: int = 2  # That of the best packing. A higher one spreads the visits more evenly.
+    stem_greed: int = 8  # A stem's odds go with this power of its code's size.
+    remembered: int = 1 << 17  # Kinds of groups that were tried; 1.4 MB of a checkpoint.
 
 
 @dataclass(frozen=True)
 class TrialTuning:
-    """How long one group is searched. It goes in stages, each earned by improving and by nearing the record."""
+    """Which group is tried next, and for how long. `trials` explains the words."""
 
-    subspaces_a_step: int = 50_000  # What finding the orbits is charged.
+    sow: float = 0.25  # The moves' shares of the work.
+    vary: float = 0.35
+    repeat: float = 0.15
+    descend: float = 0.25
+
+    usual_orbits: int = 2500  # A group may always have so many orbits...
+    usual_order: int = 100  # ...or this order. A trial affords x times as many orbits...
+    orbits_tail: float = 1.5  # ...with a chance of x to minus this power...
+    most_orbits: int = 40_000  # ...up to this many in place of the usual.
+    least_bound: float = 0.9  # Of the record. A group that cannot reach it may still lead to subgroups that do.
+    from_stem: float = 0.5  # The chance to vary a group that is good for its order, and not one of the best.
+    shrink: float = 0.55  # The chance to take a subgroup first, and again one of that...
+    try_subgroup: float = 0.5  # ...and to try it before it is grown.
+
     kicks: tuple[int, ...] = (100, 400, 2000)  # Moves between random ones. No one value suits every graph.
-    orbits_a_step: int = 10_000  # The first stage is in proportion to the graph...
-    longest_first_stage: float = 0.3  # ...up to this many steps.
-    from_code: int = 4  # A search that starts from a good code needs longer to pass it.
+    moves_an_orbit: float = 0.5  # The first stage has at least so many...
+    search_a_setup: float = 0.5  # ...and takes at least this part of the work of making the graph.
     growth: int = 3  # Each stage is this many times the one before.
-    shortfalls: tuple[float, ...] = (0.1, 0.065, 0.045, 0.03, 0.015, 0.0)  # How far below the record each may end.
-    idle_stages: int = 2  # Stages in a row without a gain that end the trial.
+    stages: int = 7
+    rivals: int = 60  # The latest results at a stage, of which...
+    promoted: float = 0.25  # ...at most this part may be better, if a group is to go on.
+    idle_stages: int = 3  # Stages in a row without a gain that end a race.
+    repeat_length: int = 15  # In first stages, at least. A repeat or a descent is x times its least length...
+    length_tail: float = 1.0  # ...with a chance of x to minus this power...
+    longest: int = 200  # ...up to this factor...
+    most_work: int = 5 * 10**9  # ...and to this much in one search.
+
+    same_group: float = 0.15  # The chance that a descent begins under the code's own group.
+    give_up: float = 0.3  # The chance that it ends at a subgroup that gained nothing.
+    near_an_orbit: int = 2  # Candidates for each orbit of the code, beside the orbits afforded.
+    gentle_kicks: tuple[int, ...] = (300, 3000, 30_000)  # A good code is easy to spoil.
+    idle_walks: int = 2  # Walks in a row without a gain, after which the next subgroup is taken.
+
+
+@dataclass(frozen=True)
+class WorkTuning:
+    """What the parts of a trial are charged, in about nanoseconds. The clock must not steer a search in steps."""
+
+    trial: int = 20_000
+    larger_group: int = 400_000
+    subgroup: int = 150_000
+    element: int = 1500  # Of a group that is listed.
+    quotient: int = 150_000
+    subspace: int = 8  # Finding its orbit.
+    ranking: int = 25  # An orbit, by its conflicts with a code.
+    slice: int = 20_000  # A call of the solver.
+
+
+@dataclass(frozen=True)
+class ShiftTuning:
+    """How trials are spread over threads and over time."""
+
+    lanes_in_turn: int = 6  # For a budget in steps, whatever the number of jobs.
+    longest: int = 8  # Steps in a shift.
+    steps_before_a_longer: int = 40
+    partitions_kept: int = 256
+    partition_entries_kept: int = 1 << 25
+    seconds_a_checkpoint: float = 15.0
 
 
 @dataclass(frozen=True)
@@ -63,4 +116,5 @@ class ExchangeTuning:
     kicks: tuple[int, ...] = (300, 3000, 30_000)  # Rarer than for orbits: a good code is easy to spoil.
 
 
-GROUPS, POOL, TRIAL, EXCHANGE = GroupTuning(), PoolTuning(), TrialTuning(), ExchangeTuning()
+GROUPS, POOL, TRIAL = GroupTuning(), PoolTuning(), TrialTuning()
+WORK, SHIFTS, EXCHANGE = WorkTuning(), ShiftTuning(), ExchangeTuning()

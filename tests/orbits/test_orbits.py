@@ -7,8 +7,8 @@ from conftest import by_words
 
 import workbench
 from searches.orbits.conflicts import conflicts_in
-from searches.orbits.groups import Groups, singer_cycle
-from searches.orbits.packer import Packer
+from searches.orbits.groups import singer_cycle
+from searches.orbits.symmetries import symmetry
 from workbench import Budget, InputError
 from workbench.algebra import matrices
 from workbench.algebra.counting import gaussian
@@ -16,30 +16,6 @@ from workbench.algebra.field import field
 from workbench.algebra.subspace import format_row
 from workbench.parameters import CellKey
 from workbench.runs.search import find_search
-
-
-@pytest.mark.parametrize(
-    ("q", "n", "d", "k"), [(2, 5, 4, 2), (3, 4, 4, 2), (4, 4, 4, 2), (2, 4, 3, None), (2, 5, 4, 3)]
-)
-def test_the_orbit_graph_agrees_with_distances(q, n, d, k):
-    packer, random = Packer(CellKey(q, n, d, k), Budget()), np.random.default_rng(q)
-    spans = [naive.vectors(q, word, n) for layer in packer.space.words(np.arange(packer.space.size)) for word in layer]
-
-    def close(a, b):
-        return len(spans[a]) * len(spans[b]) < len(spans[a] & spans[b]) ** 2 * q**d
-
-    for _ in range(3):
-        groups = Groups(field(q), n, random)
-        group = groups.larger(small := groups.cyclic()) or small
-        labels = packer.space.orbits(group.generators, Budget())
-        leaders, graph = packer.graph(group.generators, labels)
-        orbits = {leader: np.flatnonzero(labels == leader) for leader in np.unique(labels)}
-        assert all(group.order % len(orbit) == 0 for orbit in orbits.values())
-        assert leaders.tolist() == [
-            lead for lead, orbit in orbits.items() if not any(close(lead, b) for b in orbit[1:])
-        ]
-        expected = [[a != b and any(close(a, c) for c in orbits[b]) for b in leaders] for a in leaders]
-        assert graph.matrix().tolist() == expected
 
 
 @pytest.mark.parametrize("q", naive.FIELDS)
@@ -73,7 +49,8 @@ def test_a_space_numbers_each_subspace_once_and_counts_its_conflicts(q, n, d, k)
     assert (conflicts.count(code, Budget()) > 0).tolist() == close
     matrix = matrices.random_invertible(field(q), n, random)
     images = [naive.vectors(q, matrices.product(field(q), word, matrix), n) for batch in batches for word in batch]
-    assert [spans[image] for image in space.permutation(matrix, Budget())] == images
+    moved = space.images(np.arange(space.size), symmetry(field(q), matrix), Budget())
+    assert [spans[image] for image in moved] == images
 
 
 @pytest.mark.parametrize("seed", range(4))

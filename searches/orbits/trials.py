@@ -1,0 +1,263 @@
+"""How the next group is chosen, and how long it is searched.
+
+A *trial* is one of four moves, which share the work in fixed proportions:
+
+- *sow*: take a cyclic class, and grow its group until one is met that is new and has few enough orbits;
+- *vary*: do the same from a good group of the pool, or from one of its subgroups;
+- *repeat*: search a good group again, from nothing and for longer;
+- *descend*: take a good code down a chain of subgroups, each of which has more orbits to exchange.
+
+A new group is *raced*: it is searched in stages of growing length, and earns the next by being among the best at this
+one. Sizes and lengths are drawn with heavy tails, so that cheap trials come early and every scale gets its time.
+
+A trial is a generator that yields the work it has done, so that it can be left at any point and taken up later.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+from collections import defaultdict, deque
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from searches.orbits.arena import Arena
+from searches.orbits.dense import BitGraph, DenseSearch
+from searches.orbits.groups import Group
+from searches.orbits.pool import News, Packing, Pool
+from searches.orbits.quotient import WORK_A_STEP, Quotient
+from searches.orbits.tuning import TRIAL, WORK
+from workbench.algebra.jit import Array
+from workbench.errors import OutOfTime
+
+T = TypeVar("T")
+Work = Iterator[int]
+Working = Generator[int, None, T]  # Work that ends in a value.
+NO_GROUP = "orbits of single words, with no group"
+
+
+def least(values: Array, count: int) -> Array:
+    """The places of the `count` least values, in ascending order of those."""
+    places = np.argpartition(values, count)[:count] if count < len(values) else np.arange(len(values))
+    return places[np.argsort(values[places])]
+
+
+class Lane:
+    """An endless sequence of trials, which one thread at a time takes a *shift* further."""
+
+    def __init__(self, arena: Arena, random: np.random.Generator) -> None:
+        self._arena, self._random = arena, random
+        self._pool, self._news, self._record = Pool(), News(), 0
+        self._stages = defaultdict[int, deque[int]](lambda: deque(maxlen=TRIAL.rivals))
+        self._trials = self._all_trials()
+
+    def shift(self, pool: Pool, work: int, enough: int) -> tuple[News, int]:
+        """Do about this much work, or less if a code has `enough` words. Returns what was learnt, and the work."""
+        self._pool, self._news, self._record, done = pool, News(), pool.record, 0
+        with contextlib.suppress(OutOfTime):
+            for part in self._trials:
+                done += part
+                if done >= work or self._record >= max(1, enough) or not self._arena.deadline.remaining:
+                    break
+        return self._news, done
+
+    def _all_trials(self) -> Work:
+        moves: list[Callable[[], Work]] = [self._sow, self._vary, self._repeat, self._descend]
+        shares, spent = (TRIAL.sow, TRIAL.vary, TRIAL.repeat, TRIAL.descend), [0.0] * len(moves)
+        while True:
+            is_ready = len(self._pool.groups) > 0
+            choices = [0, *((1, 2) if is_ready else ()), *((3,) if self._pool.codes else ())]
+            move = min(choices, key=spent.__getitem__)
+            for work in itertools.chain(moves[move](), [WORK.trial]):
+                spent[move] += work / shares[move]
+                yield work
+
+    def _heavy_tailed(self, power: float, most: float) -> float:
+        """A factor from 1 to `most`, which is above x with chance x^-power."""
+        return min(most, float((1 - self._random.random()) ** (-1 / power)))
+
+    def _orbits_afforded(self) -> float:
+        usual = max(TRIAL.usual_orbits, self._arena.candidates / TRIAL.usual_order)
+        return usual * self._heavy_tailed(TRIAL.orbits_tail, TRIAL.most_orbits / TRIAL.usual_orbits)
+
+    def _is_hopeless(self, bound: float) -> bool:
+        return bound < max(1, self._record * TRIAL.least_bound)
+
+    def _sow(self) -> Work:
+        number = int(self._random.integers(self._arena.classes))
+        group, chance = self._arena.root(number)
+        bound = self._news.bounds.get(number, self._pool.bounds.get(number, math.inf))
+        if group is None or self._is_hopeless(bound) or self._random.random() > chance:
+            return
+        afforded = self._orbits_afforded()
+        if bound == math.inf and self._arena.candidates <= afforded * group.order:
+            quotient = yield from self._quotient(group)
+            self._news.bounds[number] = quotient.bound()
+            yield from self._try(group, quotient)
+        else:
+            yield from self._grow(group, afforded)
+
+    def _visit(self, packing: Packing, visited: list[Packing]) -> Group | None:
+        visited.append(packing.visited())
+        return self._arena.groups.generate(packing.generators)
+
+    def _vary(self) -> Work:
+        random, pool, afforded = self._random, self._pool, self._orbits_afforded()
+        parent = pool.draw_stem(random) if random.random() < TRIAL.from_stem else pool.draw_group(random)
+        group = self._visit(parent, self._news.groups)
+        if group is None:
+            return
+        while group.order > 1 and random.random() < TRIAL.shrink:
+            yield WORK.subgroup + WORK.element * group.order
+            group = self._arena.groups.smaller(group, random)
+        is_tried = group.order < parent.order and random.random() < TRIAL.try_subgroup
+        if not is_tried or not (yield from self._try_if_afforded(group, afforded)):
+            yield from self._grow(group, afforded)
+
+    def _grow(self, group: Group, afforded: float) -> Work:
+        while larger := self._arena.groups.larger(group, self._random):
+            group = larger
+            yield WORK.larger_group + WORK.element * group.order
+            if (yield from self._try_if_afforded(group, afforded)):
+                return
+        yield WORK.larger_group
+
+    def _try_if_afforded(self, group: Group, afforded: float) -> Working[bool]:
+        if self._arena.candidates > afforded * group.order:
+            return False
+        return (yield from self._try(group, (yield from self._quotient(group))))
+
+    def _quotient(self, group: Group, among: Array | None = None) -> Working[Quotient]:
+        arena = self._arena
+        among = arena.usable(arena.orbits(group.generators)) if among is None else among
+        quotient = arena.conflicts.quotient(group.generators, among, arena.deadline)
+        yield quotient.work + WORK.subspace * arena.space.size + WORK.quotient
+        return quotient
+
+    def _graph(self, quotient: Quotient) -> Working[BitGraph | None]:
+        graph = quotient.bit_graph(self._arena.deadline) if len(quotient.leaders) else None
+        yield quotient.bit_graph_work if graph else 0
+        return graph
+
+    def _try(self, group: Group, quotient: Quotient) -> Working[bool]:
+        """Race the group if it is new. Returns whether the trial is over; if not, a larger group may be of use."""
+        if self._is_hopeless(quotient.bound()):
+            return True
+        kind = quotient.fingerprint()
+        if self._pool.has_tried(kind) or kind in self._news.tried:
+            return False
+        graph = yield from self._graph(quotient)
+        if graph is None:
+            return False
+        self._news.tried.append(kind)
+        yield from self._from_nothing(group, kind, quotient, graph, None)
+        return True
+
+    def _repeat(self) -> Work:
+        known = self._pool.draw_group(self._random)
+        if group := self._visit(known, self._news.groups):
+            quotient = yield from self._quotient(group)
+            if graph := (yield from self._graph(quotient)):
+                length = TRIAL.repeat_length * self._heavy_tailed(TRIAL.length_tail, TRIAL.longest)
+                yield from self._from_nothing(group, known.kind, quotient, graph, length)
+
+    def _first_moves(self, quotient: Quotient, graph: BitGraph) -> float:
+        """A search should visit much of the graph, and is not worth setting up for much less than that costs."""
+        count, setting_up = len(quotient.leaders), quotient.work + quotient.bit_graph_work
+        return max(count * TRIAL.moves_an_orbit, min(count**2, setting_up * TRIAL.search_a_setup / graph.move_work))
+
+    def _search(self, search: DenseSearch, moves: float, found: Callable[[], object]) -> Work:
+        """`found` is called at once for a code that passes the record."""
+        work = search.graph.move_work
+        slices = math.ceil(moves * work / WORK_A_STEP)
+        for _ in range(slices):
+            search.move(math.ceil(moves / slices))
+            if search.weight > self._record:
+                found()
+            yield math.ceil(moves / slices) * work + WORK.slice
+
+    def _note(self, packing: Packing) -> Packing:
+        self._news.codes.append(packing)
+        self._record = max(self._record, packing.size)
+        return packing
+
+    def _earns_next_stage(self, stage: int, size: int) -> bool:
+        sizes = self._stages[stage]
+        sizes.append(size)
+        return sum(other > size for other in sizes) <= TRIAL.promoted * (len(sizes) - 1)
+
+    def _from_nothing(self, group: Group, kind: int, quotient: Quotient, graph: BitGraph, length: float | None) -> Work:
+        """A race; or, with a `length` as a multiple of the first stage's, one long search."""
+        search = DenseSearch(graph, self._random, kick=TRIAL.kicks[self._random.integers(len(TRIAL.kicks))])
+        source = f"orbits of a group of order {group.order}" if group.order > 1 else NO_GROUP
+
+        def found() -> Packing:
+            leaders = quotient.leaders[search.best]
+            return self._note(Packing(group.generators.rows, group.order, leaders, search.weight, source, kind))
+
+        moves, idle, bound = self._first_moves(quotient, graph) * (length or 1), 0, quotient.bound()
+        for stage in range(1 if length else TRIAL.stages):
+            before = search.weight
+            yield from self._search(search, min(moves, TRIAL.most_work / graph.move_work), found)
+            moves, idle = moves * TRIAL.growth, idle + 1 if search.weight == before else 0
+            if length or not self._earns_next_stage(stage, search.weight):
+                break
+            if idle >= TRIAL.idle_stages or search.weight >= bound:
+                break
+        self._news.groups.append(found())
+
+    def _descend(self) -> Work:
+        code, random, arena = self._pool.draw_code(self._random), self._random, self._arena
+        group = self._visit(code, self._news.codes)
+        if group is None:
+            return
+        words = arena.orbits(group.generators).members(code.leaders)
+        length = self._heavy_tailed(TRIAL.length_tail, TRIAL.longest)
+        if random.random() >= TRIAL.same_group:
+            group = arena.groups.smaller(group, random)
+        while found := (yield from self._improve(code, words, group, length)):
+            if group.order == 1 or (found.size <= code.size and random.random() < TRIAL.give_up):
+                return
+            code, words = found, arena.orbits(group.generators).members(found.leaders)
+            group = arena.groups.smaller(group, random)
+
+    def _near(self, words: Array, group: Group) -> Working[Array]:
+        """The places of a code's own orbits, and of as many as are afforded of those that conflict least with it."""
+        arena = self._arena
+        orbits = arena.orbits(group.generators)
+        among, own = arena.usable(orbits), np.unique(orbits.index[words])
+        afforded = int(len(own) * TRIAL.near_an_orbit + self._orbits_afforded())
+        if len(among) <= afforded:
+            return among
+        conflicts = arena.conflicts.count(words, arena.deadline, orbits.leaders[among])
+        conflicts = conflicts + self._random.random(len(among))
+        conflicts[np.isin(among, own, kind="table")] = -1
+        yield arena.conflicts.count_work(len(words), len(among)) + WORK.ranking * len(among)
+        return np.sort(among[least(conflicts, afforded)])
+
+    def _improve(self, code: Packing, words: Array, group: Group, length: float) -> Working[Packing | None]:
+        """Walk from a code, under a group that keeps it, and again from the best for as long as that gains."""
+        quotient = yield from self._quotient(group, (yield from self._near(words, group)))
+        graph = yield from self._graph(quotient)
+        if graph is None:
+            return None
+        heir = replace(code, generators=group.generators.rows, order=group.order, visits=0)
+        heir = replace(heir, is_descendant=code.is_descendant or group.order < code.order)
+
+        def best() -> Packing:
+            return replace(heir, leaders=quotient.leaders[search.best], size=search.weight)
+
+        start, size, idle = np.flatnonzero(np.isin(quotient.leaders, words, kind="table")), code.size, 0
+        moves = min(self._first_moves(quotient, graph) * length, TRIAL.most_work / graph.move_work)
+        while idle < TRIAL.idle_walks:
+            kick = TRIAL.gentle_kicks[self._random.integers(len(TRIAL.gentle_kicks))]
+            search = DenseSearch(graph, self._random, start, kick)
+            yield len(start) * graph.move_work
+            yield from self._search(search, moves, lambda: self._note(best()))
+            start, size, idle = search.best, max(size, search.weight), 0 if search.weight > size else idle + 1
+        # A subgroup that only has the larger group's code again would crowd the pool.
+        return self._note(best()) if size > code.size or group.order == code.order else best()
