@@ -9,6 +9,7 @@ from searches.best.method import Method
 METHODS = [
     "searches.skeleton.method:METHOD",
     "searches.constructions.planes:METHOD",
+    "searches.constructions.copies:METHOD",
     "searches.constructions.windows:METHOD",
     "searches.constructions.linkage:METHOD",
     "searches.constructions.cosets:METHOD",

@@ -47,6 +47,12 @@ class _Planes:
             for scalar in range(1, self.field.q):
                 yield Block(self.field, "111000", code, self.field.multiply(basis[last], scalar))
 
+    def spreads(self) -> list[Block]:
+        """The maps x -> a x + [u, x], for u = 0 and for one other u. Their differences for one u are invertible."""
+        basis = np.array([self.ring.multiply(self.unit, a) for a in self.unit])
+        code = RankCode(self.field, FerrersDiagram((3, 3, 3)), 3, basis, None, "part of a Gabidulin code")
+        return [Block(self.field, "111000", code, offset) for offset in (None, self._bracket(self.unit[0]))]
+
     def through_a_point_of_s(self) -> Iterator[Array]:
         """For each line <a, b> of K and each u modulo it: the graph of [u, .] on that line, and (0, [a, b])."""
         base = self.field
@@ -73,6 +79,11 @@ def rearranged_planes(q: int) -> SubspaceCode:
     new = np.array([*planes.through_a_point_of_s(), *planes.through_a_line_of_s()])
     listed = Listed(planes.field, matrices.echelons(planes.field, new)[0])
     return SubspaceCode(planes.field, 6, 4, (*planes.kept_blocks(), listed))
+
+
+def gabidulin_spreads(q: int) -> list[Block]:
+    """Two partial spreads of q^3 planes with no plane in common. `rearranged_planes` has all but one word of each."""
+    return _Planes(field(q)).spreads()
 
 
 def _is_its_cell(cell: CellKey) -> bool:

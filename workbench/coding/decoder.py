@@ -5,6 +5,7 @@ Every answer is checked against the received space, so it is never a word beyond
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,15 +20,17 @@ from workbench.algebra.kernels import add_multiple, product, rank_of, reduce_row
 from workbench.algebra.subspace import Subspace
 from workbench.codes.block import Block, Grassmannian
 from workbench.codes.code import Dual, Part, SubspaceCode, require_listable
+from workbench.codes.copies import Copies
 from workbench.codes.coset import Coset
 from workbench.codes.fillings import filling_index
 from workbench.codes.product import Product
 from workbench.codes.punctured import Punctured
 from workbench.codes.restricted import Restricted, Reversed, class_of
 from workbench.coding.rank_decoder import rank_decoder, subquotient
-from workbench.errors import DecodingError, InputError
+from workbench.errors import DecodingError, InputError, LimitError
 from workbench.rank.code import RankCode, resize
 from workbench.verifier.check import verify_code
+from workbench.verifier.copies import outer_distance, overlap
 from workbench.verifier.rank import FalseRecipe, check_recipe
 
 Found = tuple[int, Array]  # An index and its word.
@@ -153,6 +156,8 @@ class Decoder:
                 return partial(_product, part, Decoder(part.left.claiming(d)), Decoder(part.right.claiming(d)), fibres)
             case Restricted() if _decodes_by_structure(part, d):
                 return _RestrictedDecoder(part, d).find
+            case Copies() if outer := _outer_decoder(part, d):
+                return partial(_copies, part, outer, Decoder(part.inner.claiming(d)))
             case Reversed():
                 return partial(_reversed, part, Decoder(part.code.claiming(d)))
             case Punctured() if _has_distance(part.parent, d + 1):
@@ -266,6 +271,33 @@ def _product(
         return None
     found = fibres.prepared(part.fibre(a[1], b[1]))(received, radius)
     return found and ((b[0] * part.left.size + a[0]) * part.field.q**part.code.dimension + found[0], found[1])
+
+
+def _outer_decoder(part: Copies, d: int) -> Decoder | None:
+    """None if the outer code lacks the distance that the verifier's rule asks for. Then that has listed the part."""
+    with contextlib.suppress(LimitError):
+        distance = outer_distance(part, overlap(part), d)
+        if _has_distance(part.outer, distance):
+            return Decoder(part.outer.claiming(distance))
+    return None
+
+
+def _copies(part: Copies, outer: Decoder, inner: Decoder, received: Array, radius: int) -> Found | None:
+    """The projection along S is within the outer radius of U. What lies in U + S is no further from the word."""
+    field, length = part.field, part.outer.n
+    u = outer.find(received[:, :length])
+    if u is None:
+        return None
+    # Coordinates in which U + S is where the last ones vanish, and is read as the inner code's space.
+    pivots = matrices.pivots(u[1])
+    x = received[:, pivots]
+    outside = field.subtract(received[:, :length], matrices.product(field, x, u[1]))
+    changed = np.concatenate([x, received[:, length:], np.delete(outside, pivots, axis=1)], axis=1)
+    kept, vanishing = np.split(np.arange(part.n), [part.inner.n])
+    w = inner.find(subquotient(field, changed, vanishing, kept))
+    if w is None:
+        return None
+    return _within(field, (u[0] * part.inner.size + w[0], part.placed(u[1][None], w[1][None])[0]), received, radius)
 
 
 def _lifts(part: Punctured, parent_d: int, received: Array) -> Iterator[Array]:

@@ -21,6 +21,7 @@ from workbench.algebra.jit import Array
 from workbench.algebra.subspace import format_row, parse_row
 from workbench.codes.block import Block, Grassmannian
 from workbench.codes.code import MAX_LISTED_ENTRIES, Dual, Listed, Part, SubspaceCode
+from workbench.codes.copies import Copies
 from workbench.codes.orbits import Orbits
 from workbench.codes.product import Product
 from workbench.codes.punctured import Punctured
@@ -50,6 +51,7 @@ _PART_KEYS = {
     "product": f"left right {_RANK_KEYS}",
     "restricted": f"left right shared max_rank offset {_RANK_KEYS}",
     "reversed": "code",
+    "copies": "outer inner",
 }
 Json = dict[str, Any]
 
@@ -154,6 +156,9 @@ class Writer:
             case Reversed():
                 self.version = 2
                 return {"type": "reversed", "code": self.code(part.code)}
+            case Copies():
+                self.version = 2
+                return {"type": "copies", "outer": self.code(part.outer), "inner": self.code(part.inner)}
         raise InputError(f"a certificate cannot hold a part of type {type(part).__name__}")
 
 
@@ -308,6 +313,11 @@ class Reader:
                 )
             case "reversed":
                 return Reversed(field, self.inner(data, "code", n, depth))
+            case "copies":
+                copies = Copies(field, self.inner(data, "outer", None, depth), self.inner(data, "inner", None, depth))
+                if copies.n != n:
+                    raise InputError(f"the outer and the inner code give copies of length {copies.n}, not {n}")
+                return copies
         raise InputError(f"there is no part of type {shorten(data['type'])!r}")
 
 

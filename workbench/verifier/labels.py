@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from workbench.codes.block import Block
 from workbench.codes.code import Part, SubspaceCode
+from workbench.codes.copies import Copies
 from workbench.codes.product import Product
 from workbench.codes.punctured import Punctured
 from workbench.codes.restricted import Restricted
@@ -20,11 +21,11 @@ def _passes_distance_on(part: Part) -> bool:
     """Whether the inner codes are as far apart as the words made from them.
 
     A punctured code may have lost its parent's close words. The factors of a restricted part may be close across
-    classes, or anywhere if F is never zero.
+    classes, or anywhere if F is never zero. Copies may lie in different parts of two close outer words.
     """
     if isinstance(part, Restricted):
         return not part.shared and part.fillings.offset is None
-    return not isinstance(part, Punctured)
+    return not isinstance(part, Punctured | Copies)
 
 
 def check_labels(code: SubspaceCode, d: int, proof: Proof) -> None:

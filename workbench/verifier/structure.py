@@ -21,13 +21,14 @@ from workbench.algebra import matrices
 from workbench.algebra.jit import Array, kernel, popcount
 from workbench.codes.block import Block, Grassmannian
 from workbench.codes.code import Dual, Listed, Part, SubspaceCode, by_dimension
+from workbench.codes.copies import Copies
 from workbench.codes.orbits import Orbits
 from workbench.codes.product import Product
 from workbench.codes.punctured import Punctured
 from workbench.codes.restricted import Restricted, Reversed, class_of
 from workbench.errors import LimitError
 from workbench.rank.diagram import rows_of_vector
-from workbench.verifier import cosets, windows, words
+from workbench.verifier import copies, cosets, windows, words
 from workbench.verifier.orbits import check_from_representatives, large_orbits
 from workbench.verifier.rank import check_rank_code
 from workbench.verifier.verdict import Broken
@@ -42,6 +43,7 @@ class Proof:
     checks: Counter[str] = field(default_factory=Counter)
     distances: dict[SubspaceCode, int] = field(default_factory=dict)
     profiles: dict[Part, Array] = field(default_factory=dict)
+    overlaps: dict[Copies, int] = field(default_factory=dict)
 
 
 @kernel
@@ -173,6 +175,35 @@ def _check_restricted(code: SubspaceCode, part: Restricted, d: int, proof: Proof
     proof.checks[f"rank distance in a product: {check_rank_code(fillings.code, fillings.code.delta)}"] += 1
 
 
+def _prove_union(codes: Sequence[SubspaceCode], d: int, role: str, proof: Proof) -> None:
+    """Prove distance d for the words of some inner codes of one length together."""
+    parts = tuple(part for code in codes for part in code.parts)
+    prove_inner(SubspaceCode(codes[0].field, codes[0].n, d, parts), codes[0].n, d, role, proof)
+    proof.distances.update(dict.fromkeys(codes, d))
+
+
+def _check_copies(code: SubspaceCode, parts: Sequence[Copies], d: int, proof: Proof) -> None:
+    """The rule of `copies`, for parts with one S and words of one dimension."""
+    if any(part.n != code.n for part in parts):
+        raise Broken(f"copies of an inner code do not have length {code.n}")
+    outers: list[tuple[list[Copies], int]] = []
+    for same in copies.by_outer_code(parts):
+        _prove_union([part.inner for part in same], d, "the code that is copied", proof)
+        proof.overlaps.update((part, copies.overlap(part)) for part in same)
+        outers.append((same, max(proof.overlaps[part] for part in same)))
+    # Two outer codes need the distance that the lesser of their overlaps asks for.
+    for level in sorted({overlap for _, overlap in outers}):
+        distance = copies.outer_distance(parts[0], level, d)
+        chosen = [same for same, overlap in outers if overlap >= level]
+        try:
+            _prove_union([same[0].outer for same in chosen], distance, "the outer code of copies", proof)
+        except Broken as fault:
+            # The inequality has no converse: the copies may avoid what two outer words share.
+            raise LimitError(f"the structure does not give distance {d}, since {fault}") from None
+        proof.distances.update((part.outer, distance) for same in chosen for part in same)
+    proof.checks["distance between copies, from their outer words and from how they meet the special subspace"] += 1
+
+
 def _check_part(code: SubspaceCode, part: Part, d: int, proof: Proof) -> None:
     match part:
         case Grassmannian():
@@ -223,6 +254,9 @@ def _profile(part: Part, n: int, proof: Proof) -> Array:
                 profile = windows.of_product(
                     _code_profile(part.left, proof), _code_profile(part.right, proof), max_rank
                 )
+            case Copies() if part in proof.overlaps:
+                k = min(part.dimensions)
+                profile = windows.of_copies(n, k, part.outer.n, k - proof.overlaps[part])
             case _:
                 profile = windows.of_any_words(n, min(part.dimensions), max(part.dimensions))
         proof.profiles[part] = profile
@@ -280,6 +314,8 @@ def _group_of(part: Part) -> object:
         return "listed"
     if isinstance(part, Product) or (isinstance(part, Restricted) and not part.shared):
         return part.left.n, part.left.k, part.right.k
+    if isinstance(part, Copies):
+        return "copies", part.outer.n, part.cut, part.inner.k
     return part
 
 
@@ -299,7 +335,7 @@ def prove(code: SubspaceCode, d: int, proof: Proof) -> None:
         raise Broken(f"a part is not over {code.field}")
     groups: dict[object, list] = {}
     for part in parts:
-        if not isinstance(part, Block | Listed | Orbits):
+        if not isinstance(part, Block | Listed | Orbits | Copies):
             _check_part(code, part, d, proof)
         groups.setdefault(_group_of(part), []).append(part)
     for kind, group in groups.items():
@@ -307,6 +343,8 @@ def prove(code: SubspaceCode, d: int, proof: Proof) -> None:
             _check_blocks(code, group, d, proof)
         elif kind == "listed":
             check_words(code, group, d, proof)
+        elif isinstance(group[0], Copies):
+            _check_copies(code, group, d, proof)
         elif len(group) > 1:
             if not (isinstance(kind, tuple) and _cosets_apart(group, d)):
                 _require_apart(code, group[0], group[1], d)

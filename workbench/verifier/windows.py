@@ -74,6 +74,13 @@ def of_product(left: Array, right: Array, max_rank: int) -> Array:
     return np.array([leading, [least, greatest]], np.int16)
 
 
+def of_copies(n: int, k: int, window: int, rank: int) -> Array:
+    """Words of dimension k that have at least this rank on one leading window."""
+    profile = of_any_words(n, k, k)
+    profile[LEADING, LEAST] = np.maximum(profile[LEADING, LEAST], rank - np.maximum(0, window - np.arange(n + 1)))
+    return profile
+
+
 def distances(first: Array, second: Array) -> Array:
     """For two stacks of profiles, a matrix of lower bounds on the distance between their words.
 
