@@ -1,0 +1,52 @@
+"""Orbit packing under large groups as a method of `best`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from searches.best.method import Context, Method
+from searches.orbits.large.explorer import Explorer
+from searches.orbits.large.incidence import word_dimensions
+from searches.orbits.large.packing import Packing
+from searches.orbits.large.search import has_choices, obstacle, start_explorer
+from searches.orbits.large.state import merge_states
+from searches.orbits.large.tuning import SCHEDULE
+from workbench.algebra.counting import gaussian
+from workbench.parameters import CellKey
+from workbench.runs.budget import Budget
+
+_FEWEST_SUBSPACES = 500_000  # A smaller space is quickly listed, and then any group can be tried on it.
+
+
+def _is_large(cell: CellKey) -> bool:
+    return has_choices(cell) and sum(gaussian(cell.q, cell.n, k) for k in word_dimensions(cell)) >= _FEWEST_SUBSPACES
+
+
+class _LargeOrbits:
+    least_turn = 0.0
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._first_state = context, context.state
+        self._explorer: Explorer | None = None
+
+    @property
+    def spent(self) -> bool:
+        return self._explorer is not None and self._explorer.spent
+
+    def state(self) -> Any:
+        """What has been tried, as JSON."""
+        return self._first_state if self._explorer is None else self._explorer.state()
+
+    def run(self, turn: Budget) -> None:
+        context = self._context
+        if self._explorer is None:
+            self._explorer = start_explorer(context.cell, context.task, context.seed, self._first_state)
+        self._explorer.run(turn, context.leader.enough, self._offer)
+
+    def _offer(self, packing: Packing) -> None:
+        if packing.size > self._context.leader.size or packing.size <= SCHEDULE.traced_for_show:
+            self._context.offer(packing.code(self._context.cell.d), packing.method)
+
+
+# Where it leads, it leads by far and gains by long searches. Elsewhere the scheduler soon cuts its share.
+METHOD = Method("large orbits", _LargeOrbits, _is_large, obstacle, share=8, merge=merge_states)
