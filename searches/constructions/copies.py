@@ -1,4 +1,4 @@
-"""Planes in GF(q)^n, n >= 9, that meet in at most a point (Kurz, doi:10.1007/s10623-019-00699-6).
+"""Planes in GF(q)^n, n = 9, 12, ..., that meet in at most a point (Kurz, doi:10.1007/s10623-019-00699-6).
 
 Let S be the plane of the last three coordinates, and take an *outer* (n - 3, 4; 3) code on the others. Linkage puts a
 lifted MRD code, of q^6 words disjoint from S, into U + S for each outer word U, and adds S. The rearranged planes have
@@ -8,31 +8,26 @@ disjoint U. So each word of a partial spread inside the outer code gains 2q^2 + 
 For n = 9 the outer code is the rearranged planes too, with a partial spread of q^3 - 1 words, and the size is
 q^12 + 2q^8 + 2q^7 + q^6 + 2q^5 + 2q^4 - 2q^2 - 2q + 1.
 
-The step is repeated from n = 6, 7 or 8. For that a second partial spread of the outer code, of p words, keeps the MRD
+To repeat the step, a second partial spread of the outer code, of p words, keeps the MRD
 code, which is a union of partial spreads of q^3 words. Two of these give the new code two of p q^3, and S joins one.
 """
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from searches.best.construction import construction
 from searches.constructions.carving import carve, offset_of, subcoset
-from searches.constructions.linkage import made_quickly
 from searches.constructions.planes import gabidulin_spreads, rearranged_planes
-from searches.ferrers.witnesses import builder_for
-from searches.needs import known_codes
 from workbench.algebra import matrices
+from workbench.algebra.field import field as finite_field
 from workbench.codes.block import Block
 from workbench.codes.code import Listed, Part, SubspaceCode
 from workbench.codes.copies import Copies
 from workbench.codes.multilevel import lift
 from workbench.codes.restricted import Reversed
-from workbench.parameters import CellKey
 from workbench.rank.construct import Builder
-from workbench.runs.budget import Budget
 
 _LARGEST_Q = 16  # The verifier compares the q^3 listed planes with some 9q^2 blocks.
 
@@ -55,9 +50,9 @@ def _divided(parts: Iterable[Part], spreads: Iterable[Block], n: int) -> _Divide
     return _Divided(n, found, rest)
 
 
-def _mrd_spreads(builder: Builder, n: int) -> list[Block]:
+def _mrd_spreads(builder: Builder) -> list[Block]:
     """Two cosets of the Gabidulin code of rank distance 3, inside the lifted MRD code."""
-    whole, spread = (lift(builder, "111".ljust(n, "0"), d) for d in (4, 6))
+    whole, spread = (lift(builder, "111000", d) for d in (4, 6))
     rows = matrices.flatten(spread.code.basis)
     outside = next(each for each in whole.code.basis if matrices.solve(builder.field, rows, each.ravel()) is None)
     return [spread, subcoset(spread, spread.code.basis, outside)]
@@ -90,55 +85,39 @@ class _Tower:
         self.field, self._builder = builder.field, builder
         self._planes, self._mrd = _planes_beside_s(self.field.q), [lift(builder, "111000", 4)]
 
-    def _copies(self, n: int, outer: Iterable[Part], inner: Iterable[Part]) -> list[Part]:
-        codes = SubspaceCode(self.field, n, 4, tuple(outer)), SubspaceCode(self.field, 6, 4, tuple(inner))
-        return [Copies(self.field, *codes)] if codes[0].size else []
+    def _copies(self, n: int, outer: Iterable[Part], inner: Iterable[Part]) -> Part:
+        field = self.field
+        return Copies(field, SubspaceCode(field, n, 4, tuple(outer)), SubspaceCode(field, 6, 4, tuple(inner)))
 
     def _step(self, outer: _Divided, spreads: int) -> _Divided:
         """The longer code, with this many partial spreads. If that is not 0, `outer` must have two."""
         n, (gaining, *kept) = outer.n, outer.spreads
         s = Listed(self.field, matrices.identity(n + 3)[None, n:])
-        rest = [*self._copies(n, outer.rest, self._mrd), *self._copies(n, gaining, self._planes.parts)]
+        rest = [self._copies(n, outer.rest, self._mrd), self._copies(n, gaining, self._planes.parts)]
         if not spreads:
             return _Divided(n + 3, [], [*rest, s])
-        mrd = _divided(self._mrd, _mrd_spreads(self._builder, 6)[:spreads], 6)
-        found = [self._copies(n, kept[0], spread) for spread in mrd.spreads]
+        mrd = _divided(self._mrd, _mrd_spreads(self._builder)[:spreads], 6)
+        found = [[self._copies(n, kept[0], spread)] for spread in mrd.spreads]
         found[0].append(s)
-        return _Divided(n + 3, found, [*rest, *self._copies(n, kept[0], mrd.rest)])
+        return _Divided(n + 3, found, [*rest, self._copies(n, kept[0], mrd.rest)])
 
-    def build(self, start: SubspaceCode, spreads: list[Block], n: int) -> SubspaceCode:
-        """The code of length n that grows from a shorter one, given two disjoint blocks of rank distance 3."""
-        steps = (n - start.n) // 3
-        code = _divided(start.parts, spreads[:steps], start.n)
+    def build(self, n: int) -> SubspaceCode:
+        q, steps = self.field.q, (n - 6) // 3
+        code = _divided(rearranged_planes(q).parts, gabidulin_spreads(q)[:steps], 6)
         for left in reversed(range(steps)):
             code = self._step(code, min(2, left))
         return SubspaceCode(self.field, n, 4, tuple(code.rest))
 
 
-def _first_cell(cell: CellKey) -> CellKey:
-    return cell._replace(n=6 + cell.n % 3)
-
-
-def _starts(builder: Builder, first: CellKey, budget: Budget, seed: int) -> Iterator[tuple[SubspaceCode, list[Block]]]:
-    if first.n == 6:
-        yield rearranged_planes(first.q), gabidulin_spreads(first.q)
-        return
-    whole = SubspaceCode(builder.field, first.n, 4, (lift(builder, "111".ljust(first.n, "0"), 4),))
-    for code in itertools.chain([whole], known_codes(first, budget), made_quickly(builder, first, budget, seed)):
-        yield code, _mrd_spreads(builder, first.n)
-
-
-def copied_planes(cell: CellKey, budget: Budget, seed: int) -> SubspaceCode:
-    """The code for a cell (q, n, 4, 3) with n >= 9."""
-    builder = builder_for(cell.q, budget)
-    tower, starts = _Tower(builder), _starts(builder, _first_cell(cell), budget, seed)
-    return max((tower.build(start, spreads, cell.n) for start, spreads in starts), key=lambda code: code.size)
+def copied_planes(q: int, n: int) -> SubspaceCode:
+    """The code for the cell (q, n, 4, 3), where n = 9, 12, 15, ..."""
+    return _Tower(Builder(finite_field(q))).build(n)
 
 
 METHOD = construction(
     "copies of rearranged planes",
-    copied_planes,
-    applies=lambda cell: (cell.d, cell.k) == (4, 3) and cell.n >= 9,
+    lambda cell, budget, seed: copied_planes(cell.q, cell.n),
+    # For other n, linking these codes by a wider MRD code gives more than starting from n = 7 or 8.
+    applies=lambda cell: (cell.d, cell.k) == (4, 3) and cell.n >= 9 and cell.n % 3 == 0,
     obstacle=lambda cell: None if cell.q <= _LARGEST_Q else "its blocks and listed words are too many to verify",
-    needs=lambda cell: [_first_cell(cell)] if cell.n % 3 else [],
 )

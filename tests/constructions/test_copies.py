@@ -11,7 +11,7 @@ from conftest import by_words
 import workbench
 from searches.constructions.carving import carve, subcoset
 from searches.constructions.copies import copied_planes
-from workbench import Budget, LimitError
+from workbench import LimitError
 from workbench.algebra import matrices
 from workbench.algebra.field import field
 from workbench.codes.code import listed_code
@@ -20,7 +20,6 @@ from workbench.codes.punctured import punctured_code
 from workbench.coding.channel import run_trials
 from workbench.coding.decoder import Decoder
 from workbench.formats import certificate
-from workbench.parameters import CellKey
 from workbench.rank.construct import Builder
 from workbench.store.pool import Pool
 
@@ -28,7 +27,7 @@ from workbench.store.pool import Pool
 @cache
 def code_of(q, n):
     """The code as it is read back from its certificate."""
-    written = certificate.encode(copied_planes(CellKey(q, n, 4, 3), Budget(steps=20), 0))
+    written = certificate.encode(copied_planes(q, n))
     return certificate.decode(json.loads(certificate.dumps(written))).code
 
 
@@ -41,14 +40,13 @@ def words_of(parts):
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 5, 7, 8, 9])
-def test_the_published_size_is_proved_by_structure(q):
+def test_the_published_size_is_proved_by_structure(q, monkeypatch):
+    monkeypatch.setattr("workbench.codes.code.MAX_LISTED_WORDS", 2 * q**3)  # No block of the planes may be listed.
     verdict = workbench.verify(code_of(q, 9), method="structure")
     assert (verdict.valid, verdict.size, verdict.min_distance, verdict.exact) == (True, kurz(q), 4, True)
 
 
-@pytest.mark.parametrize(
-    ("q", "n"), [(2, 9), (3, 9), (2, 10), (2, 11), (2, 12), pytest.param(4, 9, marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("q", "n"), [(2, 9), (3, 9), (2, 12), pytest.param(4, 9, marks=pytest.mark.slow)])
 def test_word_by_word(q, n):
     assert by_words(code_of(q, n)) == workbench.verify(code_of(q, n), method="structure").size
 
@@ -66,7 +64,7 @@ def test_construct_finds_it():
     assert workbench.construct(q=4, n=9, d=4, k=3, steps=20, fresh=True).size >= kurz(4)
 
 
-@pytest.mark.parametrize(("q", "n"), [(2, 9), (3, 9), (4, 9), (8, 9), (9, 9), (2, 15), (3, 13)])
+@pytest.mark.parametrize(("q", "n"), [(2, 9), (3, 9), (4, 9), (8, 9), (9, 9), (2, 15), (3, 12)])
 def test_every_part_decodes_its_own_words(q, n):
     code = code_of(q, n)
     decoder, random = Decoder(code), np.random.default_rng(q)
@@ -111,7 +109,7 @@ def test_puncturing_a_long_code_is_refused():
         code_of(4, 18).pieces()
 
 
-@pytest.mark.parametrize(("q", "n"), [(2, 15), (3, 10), (4, 9), (9, 9)])
+@pytest.mark.parametrize(("q", "n"), [(2, 15), (3, 12), (4, 9), (9, 9)])
 def test_the_pool_gives_the_code_back(q, n):
     code, pool = code_of(q, n), Pool(field(q), {})
     name = pool.add(code)

@@ -12,7 +12,7 @@ from singer import random_words
 import workbench
 from searches.constructions.copies import copied_planes
 from searches.constructions.planes import rearranged_planes
-from workbench import Budget, InputError, LimitError, SubspaceCode
+from workbench import InputError, LimitError, SubspaceCode
 from workbench.algebra import matrices
 from workbench.algebra.field import field
 from workbench.codes import copies as copies_part
@@ -23,7 +23,6 @@ from workbench.codes.multilevel import multilevel_code
 from workbench.codes.restricted import Reversed
 from workbench.coding.decoder import Decoder
 from workbench.formats import certificate
-from workbench.parameters import CellKey
 from workbench.rank.construct import Builder
 
 
@@ -93,7 +92,7 @@ def test_no_verdict_contradicts_the_words_and_every_valid_code_decodes(q):
 
 
 def spoilt_codes(q):
-    code = copied_planes(CellKey(q, 9, 4, 3), Budget(steps=1), 0)
+    code = copied_planes(q, 9)
     plain, gaining, s = code.parts
     base, replace = code.field, dataclasses.replace
     one_more = Listed(base, plain.outer.word(0)[None])
@@ -125,7 +124,7 @@ def test_spoilt_codes_are_not_proved(q):
 
 
 def test_a_false_distance_of_the_outer_code_is_found():
-    code = copied_planes(CellKey(2, 9, 4, 3), Budget(steps=1), 0)
+    code = copied_planes(2, 9)
     plain, gaining, _ = code.parts
     for part, valid in ((plain, False), (gaining, True)):
         claimed = dataclasses.replace(part, outer=part.outer.claiming(6))

@@ -14,6 +14,7 @@ from workbench.algebra import matrices
 from workbench.algebra.field import field
 from workbench.codes.block import Block
 from workbench.codes.code import Listed
+from workbench.coding.decoder import Decoder
 from workbench.rank.code import RankCode
 from workbench.rank.construct import Builder
 from workbench.rank.diagram import FerrersDiagram
@@ -60,7 +61,7 @@ def test_cosets_within_an_mrd_code_pass_exactly_when_they_are_disjoint(q):
             code = dataclasses.replace(whole, basis=whole.basis[random.choice(4, random.integers(3), replace=False)])
             blocks.append(Block(base, "111000", code, offset))
         valid = workbench.verify(SubspaceCode(base, 6, 4, tuple(blocks)), method="words").valid
-        assert cosets.lie_in_one_code(blocks, 2) == valid
+        assert (cosets.common_code(blocks, 2) is not None) == valid
         verdicts.add(valid)
     assert verdicts == {False, True}
 
@@ -104,3 +105,14 @@ def test_too_many_systems_leave_the_code_to_the_words(monkeypatch):
     with pytest.raises(LimitError, match="more than 20 linear systems"):
         workbench.verify(rearranged_planes(2), method="structure")
     assert workbench.verify(rearranged_planes(2)).method == "words"
+
+
+@pytest.mark.parametrize("q", [4, 8, 9])
+def test_blocks_that_are_decoded_together_give_their_own_words_only(q):
+    planes, random = rearranged_planes(q), np.random.default_rng(q)
+    missing, *kept = planes.parts
+    code = SubspaceCode(planes.field, 6, 4, (kept[-1], *kept[:-1]))
+    decoder = Decoder(code)
+    for index in [*code.starts[:-1], *random.integers(code.size, size=30).tolist()]:
+        assert decoder.find(code.word(index)[1:])[0] == index
+    assert decoder.find(missing.word(3)) is None

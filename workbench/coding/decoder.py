@@ -26,14 +26,17 @@ from workbench.codes.fillings import filling_index
 from workbench.codes.product import Product
 from workbench.codes.punctured import Punctured
 from workbench.codes.restricted import Restricted, Reversed, class_of
+from workbench.coding.families import Family
 from workbench.coding.rank_decoder import rank_decoder, subquotient
 from workbench.errors import DecodingError, InputError, LimitError
 from workbench.rank.code import RankCode, resize
 from workbench.verifier.check import verify_code
 from workbench.verifier.copies import outer_distance, overlap
+from workbench.verifier.cosets import by_vector, common_code
 from workbench.verifier.rank import FalseRecipe, check_recipe
 
 Found = tuple[int, Array]  # An index and its word.
+_MANY_BLOCKS = 8  # With one identifying vector; fewer are tried one by one.
 
 
 @kernel
@@ -118,8 +121,19 @@ class Decoder:
 
     def __init__(self, code: SubspaceCode) -> None:
         self.code, self.field, self.radius = code, code.field, (code.d - 1) // 2
-        self._blocks = [i for i, part in enumerate(code.parts) if isinstance(part, Block)]
-        self._masks = np.array([int(part.vector, 2) for part in code.parts if isinstance(part, Block)], np.uint64)
+        self._families: dict[int, Family] = {}  # Each stands for its blocks, under the number of the first.
+        self._numbers = {part: i for i, part in enumerate(code.parts)}
+        blocks: list[Block] = []
+        for same in by_vector([part for part in code.parts if isinstance(part, Block)]):
+            # A block with a recipe has a quicker decoder than the code that the blocks span.
+            worth_it = len(same) >= _MANY_BLOCKS and not any(block.code.recipe for block in same)
+            if worth_it and (basis := common_code(same, self.radius + 1)) is not None:
+                self._families[self._numbers[same[0]]] = Family(same, basis, self.radius + 1)
+                blocks.append(same[0])
+            else:
+                blocks += same
+        self._blocks = [self._numbers[block] for block in blocks]
+        self._masks = np.array([int(block.vector, 2) for block in blocks], np.uint64)
         self._others = [i for i, part in enumerate(code.parts) if not isinstance(part, Block) and part.size]
         self._prepared: dict[int, Callable[[Array, int], Found | None]] = {}
 
@@ -139,10 +153,27 @@ class Decoder:
         received = received[: reduce_rows(received, self.field.tables)]
         for i in [self._blocks[j] for j in _near_vectors(received, self._masks, self.radius)] + self._others:
             if i not in self._prepared:
-                self._prepared[i] = self._prepare(self.code.parts[i])
+                self._prepared[i] = (
+                    self._prepare_family(i) if i in self._families else self._prepare(self.code.parts[i])
+                )
             if found := self._prepared[i](received, self.radius):
                 return self.code.starts[i] + found[0], found[1]
         return None
+
+    def _prepare_family(self, first: int) -> Callable[[Array, int], Found | None]:
+        """Its indices count from the start of the first block."""
+        family, starts = self._families[first], self.code.starts
+        in_coset = _FibreDecoder(family.code, *family.code.diagram.shape, self.radius + 1).prepared(family.coset)
+
+        def decode(received: Array, radius: int) -> Found | None:
+            found = in_coset(received, radius)
+            if found is None or (block := family.block_of(found[1])) is None:
+                return None
+            position = block.coset.index(found[1])
+            assert position is not None
+            return starts[self._numbers[block]] - starts[first] + position, found[1]
+
+        return decode
 
     def _prepare(self, part: Part) -> Callable[[Array, int], Found | None]:
         d = self.code.d  # An inner code may state less than it has. The factors and duals of a code have its distance.

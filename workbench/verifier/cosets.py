@@ -26,7 +26,7 @@ from workbench.errors import LimitError
 from workbench.verifier.rank import direct_costs, low_rank_word
 
 MAX_SYSTEMS = 30_000_000
-_CHEAP_SYSTEMS = 100_000  # Past this, more systems than words are slower than listing the blocks.
+_CHEAP_SYSTEMS = 100_000  # Past this, more than q systems for each word are slower than listing the blocks.
 _MAX_SPAN_OPERATIONS = 10**9
 _MAX_BASES = 200
 _ENTRIES_A_RUN = 1 << 21
@@ -69,22 +69,23 @@ def _are_disjoint(field: Field, first: _Translates, second: _Translates) -> bool
     return len(ours) == len(first.offsets) if first is second else ours.isdisjoint(theirs)
 
 
-def lie_in_one_code(family: Sequence[Block], delta: int) -> bool:
-    """Whether blocks with one vector are shown to be disjoint subsets of one coset of rank distance delta."""
+def common_code(family: Sequence[Block], delta: int) -> Array | None:
+    """A basis of the differences of blocks with one vector, if they are disjoint and it has distance delta."""
     field, groups = family[0].field, _by_basis(family)
     origin = groups[0].offsets[0]
     if len(groups) > _MAX_BASES or not origin.size:
-        return False
+        return None
     spanning = [each for group in groups for each in (group.basis, field.subtract(group.offsets, origin))]
     span = matrices.echelon(field, matrices.flatten(np.concatenate(spanning))).reshape(-1, *origin.shape)
     if len(span) and delta > 1:
         if len(span) > max(origin.shape) * (min(origin.shape) - delta + 1):  # The Singleton bound.
-            return False
+            return None
         if min(direct_costs(field, span.shape, delta)) > _MAX_SPAN_OPERATIONS:
-            return False
+            return None
         if low_rank_word(field, span, delta)[0] is not None:
-            return False
-    return all(_are_disjoint(field, *pair) for pair in itertools.combinations_with_replacement(groups, 2))
+            return None
+    pairs = itertools.combinations_with_replacement(groups, 2)
+    return span if all(_are_disjoint(field, *pair) for pair in pairs) else None
 
 
 def _systems(field: Field, group: _Translates, chosen: Array, vanishing: Array) -> tuple[Array, Array]:
@@ -158,7 +159,7 @@ class Meetings:
 def first_meeting(questions: Sequence[tuple[Sequence[Block], Array, int]]) -> tuple[Array, Array] | None:
     """The first find of `Meetings` for any of these arguments; `LimitError` if listing the blocks would be better."""
     blocks = {block for family, _, _ in questions for block in family}
-    most = min(MAX_SYSTEMS, max(_CHEAP_SYSTEMS, sum(block.size for block in blocks)))
+    most = min(MAX_SYSTEMS, max(_CHEAP_SYSTEMS, sum(block.field.q * block.size for block in blocks)))
     too_many = LimitError(f"comparing listed words with blocks would take more than {most:,} linear systems")
     if sum(len(words) for _, words, _ in questions) > most:
         raise too_many

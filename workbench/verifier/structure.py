@@ -99,7 +99,7 @@ def _check_blocks(code: SubspaceCode, blocks: Sequence[Block], d: int, proof: Pr
     settled: dict[str, int] = {}  # A label for all the blocks of a vector, if they need no comparing in pairs.
     for family in cosets.by_vector(blocks):
         by_pending_dots = all(_pending_distance(*pair) >= d for pair in itertools.pairwise(family))
-        if not by_pending_dots and cosets.lie_in_one_code(family, (d + 1) // 2):
+        if not by_pending_dots and cosets.common_code(family, (d + 1) // 2) is not None:
             settled[family[0].vector] = len(blocks) + len(settled)
             proof.checks["blocks with one identifying vector are disjoint cosets within one rank-metric code"] += 1
     labels = np.array([settled.get(block.vector, i) for i, block in enumerate(blocks)], np.int64)
