@@ -8,8 +8,8 @@ chance of a good completion grows with a high power of their number. Once they a
 Knuth's Algorithm X, in which a row may stay uncovered as long as the record can still be beaten. So when only an exact
 cover would beat the record, that is all it looks for.
 
-A finish skips the branches that have fewer survivors than is usual at their weight. That of the empty prefix skips
-none, so if it ends, it proves that the record is the most.
+A finish follows only the branches that have more survivors than is usual at their weight. That of the empty prefix
+follows all, so if it ends, it proves that the record is the most.
 """
 
 from __future__ import annotations
@@ -26,20 +26,23 @@ from workbench.caching import cached_property
 _WORK_A_STEP = 60_000_000  # Operations on words of bit sets.
 _NODE_WORK = 150  # What a node of a finish costs beside its bit sets.
 _ENTRY_WORK = 8  # What it costs to handle one row of one column.
-_FINISH_WORK = 1_000_000  # A finish is broken off after this much, and then fewer survivors count as few...
+_FINISH_WORK = 4_000_000  # A finish is broken off after this much, and then fewer survivors count as few...
 _CUT, _RISE = 0.8, 1.0005  # ...by the first factor. After any other finish, more do, by the second.
 _ON_REPEAT = 1.05  # A walk that comes back to a prefix has little room, so both limits rise by this factor...
 _MOST_FINISH_WORK = 500_000_000  # ...up to this.
 _FIRST_FEW, _MOST_FEW = 1024, 4096  # How many survivors count as few, at the start and at most.
 _USUAL_MEMORY = 64  # The usual number of survivors is a running mean over about this many nodes.
-_SPARSE = 16  # Live columns are read one by one if they are this many times fewer than the words of the bit sets.
+_MARGIN = 0.4  # A branch is skipped unless it passes that by this many times its square root...
+_TOO_FEW_TO_TELL = 8  # ...or the usual number is less than this.
 _SHORTLIST = 96  # When a column is to be added, the survivors are counted exactly for this many at least...
-_SHORTLIST_WORDS = 10_000  # ...and for as many as have bit sets of this many words in all.
+_SHORTLIST_WORDS = 2_000  # ...and for as many as have bit sets of this many words in all.
 _BAN = 8  # Finishes for which a dropped column stays out.
 _REMEMBERED = 1 << 16  # Finished prefixes, by their hashes, so that few are finished twice.
 
 _DEPTH, _BEST_LENGTH, _RECORD, _FINISHES, _PROVED, _HAS_REPEATED = range(6)  # The walk's counters.
 _FEW, _WORK = range(2)  # Its limits: on the survivors of a prefix that is finished, and on the work of that.
+_START, _STOP, _WEIGHT, _ROW, _NEXT, _WITHOUT_ROW = range(6)  # A level's; the last is the most it could weigh so.
+_BYTES, _MOST_IN_A_BYTE = 0x0101010101010101, 127  # The top byte holds the sign.
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,19 @@ class _Walk(NamedTuple):
     finished: Array
     limits: Array
     random: Array
+
+
+class _Lists(NamedTuple):
+    """The stack of a finish. Each level has a list of its live columns, each as the bit set of its rows."""
+
+    masks: Array  # [v, i] is word v of the bit set at place i. The lists follow each other.
+    levels: Array
+    taken: Array  # The bit set of the rows of the branch that is being tried.
+    shared: Array
+    degrees: Array
+    usual: Array  # The mean number of live columns at each *stage*: the weight, in units of the heaviest column.
+    seen: Array
+    best: Array  # The bit sets of the record's columns.
 
 
 @kernel
@@ -199,37 +215,136 @@ def _gentlest(part: _Part, columns: Array, walk: _Walk) -> int:
 
 
 @inline
-def _scarcest_row(by_word: Array, row_weights: Array, alive: Array, degrees: Array, needed: int) -> tuple[int, int]:
-    """The row in the fewest live columns, of those in any, and their weight. No row is sought if that is too little."""
-    for row in range(len(degrees)):
-        degrees[row] = 0
-    for w in range(len(alive)):
-        word, bits = alive[w], by_word[w]
-        if word:
-            for row in range(len(degrees)):
-                degrees[row] += popcount(bits[row] & word)
-    coverable, least = 0, 1 << 62
-    for row in range(len(degrees)):
+def _count_missing(lists: _Lists, start: int, stop: int) -> int:
+    """How many columns of a list miss the rows `lists.taken`. Those get a zero in `lists.shared`."""
+    shared, last, total = lists.shared, len(lists.masks) - 1, 0
+    for v in range(last):
+        masks, taken, kept = lists.masks[v, start:stop], lists.taken[v], -1 if v else 0
+        for i in range(len(masks)):
+            shared[i] = shared[i] & kept | masks[i] & taken
+    masks, taken, kept = lists.masks[last, start:stop], lists.taken[last], -1 if last else 0
+    for i in range(len(masks)):
+        shared[i] = shared[i] & kept | masks[i] & taken
+        total += shared[i] == 0
+    return total
+
+
+@inline
+def _copy_missing(lists: _Lists, start: int, stop: int, target: int) -> int:
+    """Make a list at `target` of the columns just counted. Returns how many rows they hold."""
+    held = 0
+    for v in range(len(lists.masks)):
+        masks, new_masks, found, rows = lists.masks[v, start:stop], lists.masks[v, target:], np.uint64(0), 0
+        for i in range(len(masks)):
+            new_masks[found] = masks[i]
+            found += np.uint64(lists.shared[i] == 0)
+        for i in range(np.int64(found)):
+            rows |= new_masks[i]
+        held += popcount(rows)
+    return held
+
+
+@inline
+def _scarcest_row(lists: _Lists, row_weights: Array, start: int, stop: int) -> tuple[int, int]:
+    """The row in the fewest columns of a list, of those in any, and the weight of all those.
+
+    Eight rows are counted at once, each in a byte.
+    """
+    degrees, coverable, least = lists.degrees, 0, 1 << 62
+    for first in range(start, stop, _MOST_IN_A_BYTE):
+        for v in range(len(lists.masks)):
+            masks, kept = lists.masks[v, first : min(stop, first + _MOST_IN_A_BYTE)], -1 if first > start else 0
+            for bit in range(0, 8, 4):
+                a = b = c = d = 0
+                for i in range(len(masks)):
+                    mask = masks[i] >> bit
+                    a, b = a + (mask & _BYTES), b + (mask >> 1 & _BYTES)
+                    c, d = c + (mask >> 2 & _BYTES), d + (mask >> 3 & _BYTES)
+                for byte in range(8):
+                    four = degrees[64 * v + 8 * byte + bit :]
+                    for j, counts in enumerate((a, b, c, d)):
+                        four[j] = (four[j] & kept) + (counts >> 8 * byte & 255)
+    for row in range(len(row_weights) if stop > start else 0):
         coverable += row_weights[row] if degrees[row] else 0
-    if coverable >= needed:
-        for row in range(len(degrees)):
-            least = min(least, degrees[row] << 32 | row if degrees[row] else 1 << 62)
+        least = min(least, degrees[row] << 32 | row if degrees[row] else 1 << 62)
     return least & 0xFFFFFFFF, coverable
 
 
 @inline
-def _rows_held(by_column: Array, alive: Array) -> int:
-    """How many rows the live columns hold. `by_column[v, c]` is word v of the bit set of the rows of column c."""
+def _weigh(lists: _Lists, row_weights: Array) -> int:
+    """The weight of the rows `lists.taken`."""
     total = 0
-    for v in range(len(by_column)):
-        held = 0
-        for w in range(len(alive)):
-            word = alive[w]
-            while word:
-                held |= by_column[v, np.uint64(64 * w + lowest_bit(word))]
-                word &= word - 1
-        total += popcount(held)
+    for v in range(len(lists.taken)):
+        rows = lists.taken[v]
+        while rows:
+            total += row_weights[np.uint64(64 * v + lowest_bit(rows))]
+            rows &= rows - 1
     return total
+
+
+@inline
+def _is_unusual(lists: _Lists, stage: int, live: int) -> bool:
+    """Whether a branch has notably many live columns for its stage, or is too near its end to tell."""
+    lists.seen[stage] = min(lists.seen[stage] + 1, _USUAL_MEMORY)
+    usual = lists.usual[stage] = lists.usual[stage] + (live - lists.usual[stage]) / lists.seen[stage]
+    return usual < _TOO_FEW_TO_TELL or lists.seen[stage] == 1 or live >= usual + _MARGIN * math.sqrt(usual)
+
+
+@inline
+def _branch(
+    lists: _Lists, row_weights: Array, heaviest: int, needed: int, granule: int, most_work: int, may_skip: bool
+) -> tuple[int, int, int]:
+    """Algorithm X on the list of level 0. Returns the record (-1 for none), its length in `lists.best`, and the work.
+
+    A level branches on the columns that hold its scarcest row, and then goes on without that row.
+    """
+    masks, taken, levels, words = lists.masks, lists.taken, lists.levels, len(lists.masks)
+    heaviest_row = 1
+    for row in range(len(row_weights)):
+        heaviest_row = max(heaviest_row, row_weights[row])
+    record, length, depth, work, is_new = -1, 0, 0, 0, True
+    if needed <= 0:
+        record, needed = 0, granule
+    while depth >= 0 and work < most_work:
+        start, stop, weight = levels[depth, _START], levels[depth, _STOP], levels[depth, _WEIGHT]
+        if is_new:
+            work += _NODE_WORK + words * (_NODE_WORK + 4 * (stop - start))
+            row, coverable = _scarcest_row(lists, row_weights, start, stop)
+            if weight + coverable < needed:
+                depth, is_new = depth - 1, False
+                continue
+            levels[depth, _ROW], levels[depth, _NEXT] = row, start
+            levels[depth, _WITHOUT_ROW], is_new = weight + coverable - row_weights[row], False
+        row, place = levels[depth, _ROW], levels[depth, _NEXT]
+        while place < stop and not masks[row >> 6, np.uint64(place)] >> (row & 63) & 1:
+            place += 1
+        if place == stop:
+            if levels[depth, _WITHOUT_ROW] < needed:
+                depth -= 1
+                continue
+            for v in range(words):
+                taken[v] = 1 << (row & 63) if v == row >> 6 else 0
+            levels[depth, _STOP], is_new = start + _count_missing(lists, start, stop), True
+            _copy_missing(lists, start, stop, start)
+            continue
+        levels[depth, _NEXT] = place + 1
+        for v in range(words):
+            taken[v] = masks[v, place]
+        weight += _weigh(lists, row_weights)
+        if weight >= needed:
+            record, length, needed = weight, depth + 1, weight + granule
+            for level in range(length):
+                for v in range(words):
+                    lists.best[level, v] = masks[v, levels[level, _NEXT] - 1]
+        live = _count_missing(lists, start, stop)
+        work += _NODE_WORK // 2 + words * (stop - start) // 2
+        is_worth_it = not may_skip or _is_unusual(lists, int(weight / heaviest + 0.5), live)
+        if is_worth_it and weight + live * heaviest >= needed:
+            work += words * (stop - start)
+            if weight + _copy_missing(lists, start, stop, stop) * heaviest_row >= needed:
+                depth, is_new = depth + 1, True
+                levels[depth, _START], levels[depth, _STOP], levels[depth, _WEIGHT] = stop, stop + live, weight
+    return record, length, work
 
 
 @kernel
@@ -238,64 +353,37 @@ def _finish(part: _Part, needed: int, granule: int, most_work: int, may_skip: bo
 
     The search was complete if that is less than `most_work`, unless it `may_skip` branches.
     """
-    (height, width), count = part.bits.shape, len(part.weights)
-    by_word, meets = np.empty((width, height), np.int64), np.empty((count, width), np.int64)
-    by_column, heaviest, heaviest_row = np.zeros(((height + 63) // 64, count), np.int64), 1, 1
-    for row in range(height):
-        heaviest_row = max(heaviest_row, part.row_weights[row])
-        for w in range(width):
-            by_word[w, row] = part.bits[row, w]
+    height, count, heaviest, shortest = len(part.row_weights), len(part.weights), 1, len(part.row_weights) + 1
     for column in range(count):
-        _meeting(part, column, meets[column])
         heaviest = max(heaviest, part.weights[column])
-        for row in part.rows[part.starts[column] : part.starts[column + 1]]:
-            by_column[row >> 6, column] |= 1 << (row & 63)
-    levels = min(height, count) + 1
-    alive, options = np.zeros((levels, width), np.int64), np.zeros((levels, width), np.int64)
-    chosen, weight, degrees = np.zeros(levels, np.int64), np.zeros(levels, np.int64), np.empty(height, np.int64)
-    without_row = np.zeros(levels, np.int64)  # The most that a level can reach if its row stays uncovered.
-    usual, seen = np.zeros(levels), np.zeros(levels, np.int64)  # By the weight, in units of the heaviest column.
+        shortest = min(shortest, part.starts[column + 1] - part.starts[column])
+    words, depths = max(1, (height + 63) // 64), min(height // shortest, count) + 2
+    lists = _Lists(
+        np.empty((words, count * depths + 1), np.int64),
+        np.zeros((depths, 6), np.int64),
+        np.empty(words, np.int64),
+        np.zeros(count, np.int64),
+        np.zeros(64 * words, np.int64),
+        np.zeros(depths, np.float64),
+        np.zeros(depths, np.int64),
+        np.empty((depths, words), np.int64),
+    )
+    own = np.zeros((count, words), np.int64)
     for column in range(count):
-        alive[0, column >> 6] |= 1 << (column & 63)
-    best, record, level, work, is_new = chosen[:0].copy(), -1, 0, 0, True
-    while level >= 0 and work < most_work:
-        if is_new:
-            work += _NODE_WORK
-            if weight[level] >= needed:
-                best, record, needed = chosen[:level].copy(), weight[level], weight[level] + granule
-            live, missing = _count(alive[level]), needed - weight[level]
-            stage = int(weight[level] / heaviest + 0.5)
-            seen[stage] = min(seen[stage] + 1, _USUAL_MEMORY)
-            usual[stage] += (live - usual[stage]) / seen[stage]
-            is_hopeless = live * heaviest < missing or (may_skip and live + 1 < usual[stage])
-            if not is_hopeless and live * len(by_column) * _SPARSE <= height * width:
-                is_hopeless = _rows_held(by_column, alive[level]) * heaviest_row < missing
-            if is_hopeless:
-                level, is_new = level - 1, False
-                continue
-            work += height * width // 2
-            row, coverable = _scarcest_row(by_word, part.row_weights, alive[level], degrees, missing)
-            if coverable < missing:
-                level, is_new = level - 1, False
-                continue
-            without_row[level] = weight[level] + coverable - part.row_weights[row]
-            for w in range(width):
-                options[level, w] = alive[level, w] & part.bits[row, w]
-                alive[level, w] &= ~part.bits[row, w]
-        w = 0
-        while w < width and not options[level, w]:
-            w += 1
-        if w < width:
-            column = chosen[level] = 64 * w + lowest_bit(options[level, w])
-            options[level, w] &= options[level, w] - 1
-            for w in range(width):
-                alive[level + 1, w] = alive[level, w] & ~meets[column, w]
-            weight[level + 1] = weight[level] + part.weights[column]
-            level, is_new = level + 1, True
-        elif without_row[level] >= needed:
-            is_new = True
-        else:
-            level, is_new = level - 1, False
+        for j in range(part.starts[column], part.starts[column + 1]):
+            own[column, part.rows[j] >> 6] |= 1 << (part.rows[j] & 63)
+        for v in range(words):
+            lists.masks[v, column] = own[column, v]
+    lists.levels[0, _STOP] = count
+    record, length, work = _branch(lists, part.row_weights, heaviest, needed, granule, most_work, may_skip)
+    best = np.empty(length, np.int64)
+    for level in range(length):
+        for column in range(count):
+            difference = 0
+            for v in range(words):
+                difference |= own[column, v] ^ lists.best[level, v]
+            if not difference:
+                best[level] = column
     return best, record, work
 
 
@@ -325,7 +413,7 @@ def _finish_prefix(whole: _Part, part: _Part, survivors: Array, walk: _Walk, gra
         limits[_FEW], limits[_WORK] = min(_MOST_FEW, limits[_FEW] * _RISE), max(_FINISH_WORK, limits[_WORK] / _RISE)
     else:
         limits[_FEW] = max(1.0, _CUT * len(survivors))
-    return work + len(part.rows) * part.bits.shape[1]
+    return work + _ENTRY_WORK * len(part.rows)
 
 
 @kernel
