@@ -16,6 +16,8 @@ from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 
 _FEWEST_SUBSPACES = 500_000  # A smaller space is quickly listed, and then any group can be tried on it.
+_FAR_BEHIND = 0.85  # Of the best code. The first groups are the likeliest, so later ones seldom close such a gap...
+_PART_WHEN_BEHIND = 0.2  # ...and the method uses only this part of its turns.
 
 
 def _is_large(cell: CellKey) -> bool:
@@ -41,6 +43,8 @@ class _LargeOrbits:
         context = self._context
         if self._explorer is None:
             self._explorer = start_explorer(context.cell, context.task, context.seed, self._first_state)
+        if 0 < self._explorer.size < _FAR_BEHIND * context.leader.size:
+            turn = turn.share(_PART_WHEN_BEHIND)
         self._explorer.run(turn, context.leader.enough, self._offer)
 
     def _offer(self, packing: Packing) -> None:
