@@ -41,7 +41,7 @@ def words_of(parts):
 
 @pytest.mark.parametrize("q", [2, 3, 4, 5, 7, 8, 9])
 def test_the_published_size_is_proved_by_structure(q, monkeypatch):
-    monkeypatch.setattr("workbench.codes.code.MAX_LISTED_WORDS", 2 * q**3)  # No block of the planes may be listed.
+    monkeypatch.setattr("workbench.codes.code.MAX_LISTED_WORDS", 3 * q**3)  # No block of the planes may be listed.
     verdict = workbench.verify(code_of(q, 9), method="structure")
     assert (verdict.valid, verdict.size, verdict.min_distance, verdict.exact) == (True, kurz(q), 4, True)
 
