@@ -53,6 +53,7 @@ class Lane:
         self._arena, self._random = arena, random
         self._pool, self._news, self._record = Pool(), News(), 0
         self._stages = defaultdict[int, deque[int]](lambda: deque(maxlen=TRIAL.rivals))
+        self._work = 0
         self._trials = self._all_trials()
 
     def shift(self, pool: Pool, work: int, enough: int) -> tuple[News, int]:
@@ -73,6 +74,7 @@ class Lane:
             choices = [0, *((1, 2) if is_ready else ()), *((3,) if self._pool.codes else ())]
             move = min(choices, key=spent.__getitem__)
             for work in itertools.chain(moves[move](), [WORK.trial]):
+                self._work += work
                 spent[move] += work / shares[move]
                 yield work
 
@@ -83,6 +85,11 @@ class Lane:
     def _orbits_afforded(self) -> float:
         usual = max(TRIAL.usual_orbits, self._arena.candidates / TRIAL.usual_order)
         return usual * self._heavy_tailed(TRIAL.orbits_tail, TRIAL.most_orbits / TRIAL.usual_orbits)
+
+    def _work_afforded(self) -> float:
+        """For one search. It grows with what has been done, here or by those who filled the pool."""
+        done = max(self._work, self._pool.trials * WORK.new_group)
+        return min(TRIAL.most_work, TRIAL.least_work + done * TRIAL.part_a_search)
 
     def _is_hopeless(self, bound: float) -> bool:
         return bound < max(1, self._record * TRIAL.least_bound)
@@ -173,6 +180,7 @@ class Lane:
     def _search(self, search: DenseSearch, moves: float, found: Callable[[], object]) -> Work:
         """`found` is called at once for a code that passes the record."""
         work = search.graph.move_work
+        moves = min(moves, self._work_afforded() / work)
         slices = math.ceil(moves * work / WORK_A_STEP)
         for _ in range(slices):
             search.move(math.ceil(moves / slices))
@@ -188,7 +196,8 @@ class Lane:
     def _earns_next_stage(self, stage: int, size: int) -> bool:
         sizes = self._stages[stage]
         sizes.append(size)
-        return sum(other > size for other in sizes) <= TRIAL.promoted * (len(sizes) - 1)
+        rank = sum(1 if other > size else 0.5 for other in sizes if other >= size)
+        return rank <= TRIAL.promoted * len(sizes)
 
     def _from_nothing(self, group: Group, kind: int, quotient: Quotient, graph: BitGraph, length: float | None) -> Work:
         """A race; or, with a `length` as a multiple of the first stage's, one long search."""
@@ -202,7 +211,7 @@ class Lane:
         moves, idle, bound = self._first_moves(quotient, graph) * (length or 1), 0, quotient.bound()
         for stage in range(1 if length else TRIAL.stages):
             before = search.weight
-            yield from self._search(search, min(moves, TRIAL.most_work / graph.move_work), found)
+            yield from self._search(search, moves, found)
             moves, idle = moves * TRIAL.growth, idle + 1 if search.weight == before else 0
             if length or not self._earns_next_stage(stage, search.weight):
                 break
@@ -252,7 +261,7 @@ class Lane:
             return replace(heir, leaders=quotient.leaders[search.best], size=search.weight)
 
         start, size, idle = np.flatnonzero(np.isin(quotient.leaders, words, kind="table")), code.size, 0
-        moves = min(self._first_moves(quotient, graph) * length, TRIAL.most_work / graph.move_work)
+        moves = self._first_moves(quotient, graph) * length
         while idle < TRIAL.idle_walks:
             kick = TRIAL.gentle_kicks[self._random.integers(len(TRIAL.gentle_kicks))]
             search = DenseSearch(graph, self._random, start, kick)

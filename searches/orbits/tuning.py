@@ -58,7 +58,7 @@ class TrialTuning:
     shrink: float = 0.55  # The chance to take a subgroup first, and again one of that...
     try_subgroup: float = 0.5  # ...and to try it before it is grown.
 
-    kicks: tuple[int, ...] = (100, 400, 2000)  # Moves between random ones. No one value suits every graph.
+    kicks: tuple[int, ...] = (100, 200, 500)  # Moves between random ones. No one value suits every graph.
     moves_an_orbit: float = 0.5  # The first stage has at least so many...
     search_a_setup: float = 0.5  # ...and takes at least this part of the work of making the graph.
     growth: int = 3  # Each stage is this many times the one before.
@@ -68,8 +68,10 @@ class TrialTuning:
     idle_stages: int = 3  # Stages in a row without a gain that end a race.
     repeat_length: int = 15  # In first stages, at least. A repeat or a descent is x times its least length...
     length_tail: float = 1.0  # ...with a chance of x to minus this power...
-    longest: int = 200  # ...up to this factor...
-    most_work: int = 5 * 10**9  # ...and to this much in one search.
+    longest: int = 200  # ...up to this factor.
+    least_work: int = 4 * 10**7  # One search may take this much...
+    part_a_search: float = 0.01  # ...and this part of all the work before it...
+    most_work: int = 5 * 10**9  # ...up to this.
 
     same_group: float = 0.15  # The chance that a descent begins under the code's own group.
     give_up: float = 0.3  # The chance that it ends at a subgroup that gained nothing.
@@ -83,11 +85,12 @@ class WorkTuning:
     """What the parts of a trial are charged, in about nanoseconds. The clock must not steer a search in steps."""
 
     trial: int = 20_000
-    larger_group: int = 400_000
+    new_group: int = 20_000_000  # All that is done, on average, for each group that a pool has tried.
+    larger_group: int = 700_000
     subgroup: int = 150_000
     element: int = 1500  # Of a group that is listed.
-    quotient: int = 150_000
-    subspace: int = 8  # Finding its orbit.
+    quotient: int = 400_000
+    subspace: int = 16  # Finding its orbit.
     ranking: int = 25  # An orbit, by its conflicts with a code.
     slice: int = 20_000  # A call of the solver.
 
