@@ -40,10 +40,6 @@ class Packing:
         """How it was found, in the words that the user sees."""
         return f"{self.source}, then its subgroups" if self.is_descendant else self.source
 
-    @cached_property
-    def identity(self) -> int:
-        return hash((self.generators.tobytes(), self.leaders.tobytes()))
-
     def visited(self) -> Packing:
         return replace(self, visits=self.visits + 1)
 
@@ -59,11 +55,11 @@ class News:
 
 
 def _ranked(packings: Iterable[tuple[Hashable, Packing]]) -> list[Packing]:
-    """The largest for each key, with the most visits of any; the largest first."""
+    """For each key the largest, or else the latest, with the most visits of any. The largest come first."""
     best: dict[Hashable, Packing] = {}
     for key, new in packings:
         if (old := best.setdefault(key, new)) is not new:
-            best[key] = replace(new if new.size > old.size else old, visits=max(new.visits, old.visits))
+            best[key] = replace(new if new.size >= old.size else old, visits=max(new.visits, old.visits))
     return sorted(best.values(), key=lambda each: (-each.size, -each.order, each.visits))
 
 
@@ -81,9 +77,10 @@ def _good_groups(groups: Iterable[Packing]) -> list[Packing]:
 
 
 def _good_codes(codes: Iterable[Packing]) -> list[Packing]:
+    """Alike codes of one kind are most often equivalent, so they share a place and its count of visits."""
     kept: list[Packing] = []
     alike, of_kind = Counter[tuple[int, int]](), Counter[int]()
-    for each in _ranked((each.identity, each) for each in codes):
+    for each in _ranked(((each.kind, each.order, each.size), each) for each in codes):
         if alike[each.order, each.size] < POOL.alike_codes and of_kind[each.kind] < POOL.codes_a_kind:
             kept.append(each)
             alike[each.order, each.size] += 1
@@ -91,9 +88,10 @@ def _good_codes(codes: Iterable[Packing]) -> list[Packing]:
     return kept[: POOL.codes]
 
 
-def _odds(packings: list[Packing], ranks: Array) -> Array:
-    """With these, the visits of a packing grow in inverse proportion to its rank."""
-    return 1 / ranks**2 / np.array([1 + each.visits for each in packings])
+def _odds(packings: list[Packing], places: Array, greed: int) -> Array:
+    """Cumulative. They favour a high place, a size near the best, and few visits."""
+    sizes, visits = np.array([(each.size, each.visits) for each in packings], float).T
+    return np.cumsum((sizes / sizes[0]) ** greed / (places + POOL.first_rank) / (1 + visits) ** POOL.fatigue)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,18 +135,16 @@ class Pool:
 
     @cached_property
     def _code_odds(self) -> Array:
-        return np.cumsum(_odds(self.codes, np.arange(len(self.codes)) + POOL.first_rank))
+        return _odds(self.codes, np.arange(len(self.codes)), POOL.greed)
 
     @cached_property
     def _group_odds(self) -> Array:
-        return np.cumsum(_odds(self.groups, np.arange(len(self.groups)) + POOL.first_rank))
+        return _odds(self.groups, np.arange(len(self.groups)), POOL.greed)
 
     @cached_property
     def _stem_odds(self) -> Array:
-        counters = {each.order: itertools.count(POOL.first_rank) for each in self.groups}
-        ranks = np.array([next(counters[each.order]) for each in self.groups])
-        merits = np.array([each.size for each in self.groups]) / self.groups[0].size
-        return np.cumsum(_odds(self.groups, ranks) * merits**POOL.stem_greed)
+        places = {each.order: itertools.count() for each in self.groups}
+        return _odds(self.groups, np.array([next(places[each.order]) for each in self.groups]), POOL.stem_greed)
 
     def draw_code(self, random: np.random.Generator) -> Packing:
         return _draw(self.codes, self._code_odds, random)

@@ -36,7 +36,9 @@ class PoolTuning:
     codes_a_kind: int = 5  # So that the descendants of one code do not fill the pool.
     alike_codes: int = 3
     first_rank: int = 2  # That of the best packing. A higher one spreads the visits more evenly.
-    stem_greed: int = 8  # A stem's odds go with this power of its code's size.
+    greed: int = 25  # A packing's odds go with this power of its size...
+    stem_greed: int = 10  # ...or this, if it is ranked among groups of its order...
+    fatigue: float = 1.5  # ...and fall with this power of its visits.
     remembered: int = 1 << 17  # Kinds of groups that were tried; 1.4 MB of a checkpoint.
 
 
@@ -44,10 +46,10 @@ class PoolTuning:
 class TrialTuning:
     """Which group is tried next, and for how long. `trials` explains the words."""
 
-    sow: float = 0.25  # The moves' shares of the work.
-    vary: float = 0.35
+    sow: float = 0.2  # The moves' shares of the work.
+    vary: float = 0.3
     repeat: float = 0.15
-    descend: float = 0.25
+    descend: float = 0.35
 
     usual_orbits: int = 2500  # A group may always have so many orbits...
     usual_order: int = 100  # ...or this order. A trial affords x times as many orbits...
@@ -73,8 +75,8 @@ class TrialTuning:
     part_a_search: float = 0.01  # ...and this part of all the work before it...
     most_work: int = 5 * 10**9  # ...up to this.
 
-    same_group: float = 0.15  # The chance that a descent begins under the code's own group.
-    give_up: float = 0.3  # The chance that it ends at a subgroup that gained nothing.
+    same_group: float = 0.1  # The chance that a descent begins under the code's own group.
+    give_up: float = 0.15  # The chance that it ends at a subgroup that gained nothing.
     near_an_orbit: int = 2  # Candidates for each orbit of the code, beside the orbits afforded.
     gentle_kicks: tuple[int, ...] = (300, 3000, 30_000)  # A good code is easy to spoil.
     idle_walks: int = 2  # Walks in a row without a gain, after which the next subgroup is taken.
