@@ -8,7 +8,7 @@ import numpy as np
 
 from searches.orbits import symmetries
 from searches.orbits.conflicts import conflicts_in
-from searches.orbits.cyclic import form_matrix, starting_forms
+from searches.orbits.cyclic import Form, form_matrix, starting_forms
 from searches.orbits.groups import Generators, Group, Groups, has_dualities
 from searches.orbits.partition import Partition
 from searches.orbits.pool import Packing
@@ -24,8 +24,9 @@ from workbench.runs.budget import Budget
 
 
 class Root(NamedTuple):
-    """The group of a cyclic class, unless it is too large, and the chance that it is taken when it is drawn."""
+    """A cyclic class, its group unless it is too large, and the chance that it is taken when it is drawn."""
 
+    form: Form
     group: Group | None
     chance: float
 
@@ -58,7 +59,7 @@ class Arena:
             form = starting_forms(self.field, n, self._fixed)[number]
             group = self.groups.generate([symmetries.symmetry(self.field, form_matrix(self.field, form))])
             excess = max(0, self.groups.largest_eigenspace(group) - (n + 1) // 2) if group else 0
-            self._roots[number] = Root(group, GROUPS.chance_a_fixed_dimension**excess)
+            self._roots[number] = Root(form, group, GROUPS.chance_a_fixed_dimension**excess)
         return self._roots[number]
 
     def orbits(self, generators: Generators) -> Partition:

@@ -97,9 +97,9 @@ class Groups:
 
     def __init__(self, field: Field, n: int, dualities: bool = False, fixed: int = 0) -> None:
         self.field, self.n, self._dualities, self._space = field, n, dualities and not fixed, arithmetic(field, n)
-        support = np.ones((n, n), bool)
-        support[fixed:, :fixed] = False
-        self._support = matrices.identity(n * n)[support.ravel()]
+        self.support = np.ones((n, n), bool)  # Where their matrices may have entries.
+        self.support[fixed:, :fixed] = False
+        self._basis = matrices.identity(n * n)[self.support.ravel()]
         self._effort = Effort(*(getattr(GROUPS, name) for name in Effort._fields))
 
     def generate(self, rows: Array | Sequence[Array]) -> Group | None:
@@ -119,7 +119,7 @@ class Groups:
         effort = self._effort._replace(rivals=round(GROUPS.rivals ** random.random()))
         rows = group.generators.rows
         element = symmetries.normalising_element(
-            group.elements, rows, self._support, kind, effort, self._space, random_state(random)
+            group.elements, rows, self._basis, kind, effort, self._space, random_state(random)
         )
         return self.generate([*rows, element]) if len(element) else None
 

@@ -2,7 +2,7 @@
 
 A *trial* is one of four moves, which share the work in fixed proportions:
 
-- *sow*: take a cyclic class, and grow its group until one is met that is new and has few enough orbits;
+- *sow*: take a cyclic class, perhaps with translations, and grow its group until it is new and has few orbits;
 - *vary*: do the same from a good group of the pool, or from one of its subgroups;
 - *repeat*: search a good group again, from nothing and for longer;
 - *descend*: take a good code down a chain of subgroups, each of which has more orbits to exchange.
@@ -25,6 +25,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from searches.orbits.affine import with_translations
 from searches.orbits.arena import Arena
 from searches.orbits.dense import BitGraph, DenseSearch
 from searches.orbits.groups import Group
@@ -96,7 +97,7 @@ class Lane:
 
     def _sow(self) -> Work:
         number = int(self._random.integers(self._arena.classes))
-        group, chance = self._arena.root(number)
+        form, group, chance = self._arena.root(number)
         bound = self._news.bounds.get(number, self._pool.bounds.get(number, math.inf))
         if group is None or self._is_hopeless(bound) or self._random.random() > chance:
             return
@@ -105,8 +106,12 @@ class Lane:
             quotient = yield from self._quotient(group)
             self._news.bounds[number] = quotient.bound()
             yield from self._try(group, quotient)
-        else:
+        elif self._random.random() >= TRIAL.affine:
             yield from self._grow(group, afforded)
+        elif affine := with_translations(self._arena.groups, form, group, self._random):
+            yield WORK.translations
+            if not (yield from self._try_if_afforded(affine, afforded)):
+                yield from self._grow(affine, afforded)
 
     def _visit(self, packing: Packing, visited: list[Packing]) -> Group | None:
         visited.append(packing.visited())
@@ -142,7 +147,7 @@ class Lane:
         arena = self._arena
         among = arena.usable(arena.orbits(group.generators)) if among is None else among
         quotient = arena.conflicts.quotient(group.generators, among, arena.deadline)
-        yield quotient.work + WORK.subspace * arena.space.size + WORK.quotient
+        yield quotient.work + WORK.subspace * arena.space.size * len(group.generators.rows) + WORK.quotient
         return quotient
 
     def _graph(self, quotient: Quotient) -> Working[BitGraph | None]:

@@ -20,7 +20,8 @@ class GroupTuning:
     prime_index_percent: int = 60  # The chance that a group grows by a prime factor, and not by any.
     rivals: int = 24  # At most; of so many new elements, that which fixes least is taken.
     semilinear: float = 0.3  # The chance that a new element has a field automorphism, if there is one...
-    duality: float = 0.25  # ...and that it is a duality, where the cell allows them.
+    duality: float = 0.33  # ...and that it is a duality, where the cell allows them.
+    most_traces: int = 8  # Each makes a group of translations smaller.
     subgroups_tried: int = 5  # At most; the largest is taken, since it keeps the graph small.
 
 
@@ -56,6 +57,7 @@ class TrialTuning:
     orbits_tail: float = 1.5  # ...with a chance of x to minus this power...
     most_orbits: int = 40_000  # ...up to this many in place of the usual.
     least_bound: float = 0.9  # Of the record. A group that cannot reach it may still lead to subgroups that do.
+    affine: float = 0.25  # The chance that a cyclic class is first extended by translations.
     from_stem: float = 0.5  # The chance to vary a group that is good for its order, and not one of the best.
     shrink: float = 0.55  # The chance to take a subgroup first, and again one of that...
     try_subgroup: float = 0.5  # ...and to try it before it is grown.
@@ -92,7 +94,8 @@ class WorkTuning:
     subgroup: int = 150_000
     element: int = 1500  # Of a group that is listed.
     quotient: int = 400_000
-    subspace: int = 16  # Finding its orbit.
+    subspace: int = 9  # Finding its orbit, for each generator.
+    translations: int = 2_000_000
     ranking: int = 25  # An orbit, by its conflicts with a code.
     slice: int = 20_000  # A call of the solver.
 

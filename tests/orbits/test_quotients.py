@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from searches.orbits import symmetries
+from searches.orbits.affine import with_translations
 from searches.orbits.arena import Arena
 from searches.orbits.cyclic import cyclic_classes, form_matrix
 from searches.orbits.dense import BitGraph, DenseSearch
@@ -156,3 +157,16 @@ def test_the_dense_search_keeps_a_start_and_survives_an_overflow_of_its_gains():
     search = DenseSearch(graph, np.random.default_rng(0), np.arange(1, 600))
     search.move(5000)
     assert (search.best.tolist(), search.weight) == (list(range(1, 600)), 599_000)
+
+
+@pytest.mark.parametrize("q", naive.FIELDS)
+def test_translations_are_normalised_by_their_cyclic_group_and_keep_the_fixed_subspace(q):
+    arena, random, orders = Arena(CellKey(q, 3, 2, 1), Budget(), fixed=1), np.random.default_rng(q), []
+    for _ in range(60):
+        form, cyclic, _ = arena.root(int(random.integers(arena.classes)))
+        if group := with_translations(arena.groups, form, cyclic, random):
+            assert not symmetries.matrix_of(group.elements, 3)[:, 1:, :1].any()
+            if cyclic.order % arena.field.p:
+                orders.append(group.order // cyclic.order)
+    assert orders
+    assert all(order > 1 and q**2 % order == 0 for order in orders)
