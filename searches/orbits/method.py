@@ -1,4 +1,4 @@
-"""Orbit packing as a method of `best`. Given as much time, it tries the same groups as the `orbits` search."""
+"""Orbit packing as a method of `best`. Given as many steps, it tries the same groups as the `orbits` search."""
 
 from __future__ import annotations
 

@@ -28,7 +28,10 @@ from workbench.runs.budget import Budget
 
 
 class _Shift(NamedTuple):
+    """It is planned when the lane's last one ends, so it is the same wherever a run is interrupted."""
+
     lane: Lane
+    pool: Pool
     steps: int
 
 
@@ -37,7 +40,7 @@ class Packer:
 
     def __init__(self, arena: Arena, state: Any = None) -> None:
         self.arena, self.pool = arena, from_state(arena.cell, state)
-        self._lanes: deque[Lane] = deque()
+        self._waiting: deque[_Shift] = deque()
         self._steps = 0
         # No other saved code is ever handed on as it is: a walk from it counts its words anew.
         if not all(arena.is_sound(each) for each in self.pool.codes if each.size == self.pool.record):
@@ -52,12 +55,11 @@ class Packer:
         if all(each.size != packing.size for each in self.pool.codes):
             self.pool = self.pool.with_news(News(codes=[packing]))
 
-    def _next_shift(self, budget: Budget) -> _Shift:
-        """The first shifts are short, since the pool changes fastest then. The steps are paid in advance."""
-        steps = min(SHIFTS.longest, 1 + self._steps // SHIFTS.steps_before_a_longer, budget.steps or SHIFTS.longest)
-        budget.step(steps)
+    def _plan(self, lane: Lane) -> None:
+        """The first shifts are short, since the pool changes fastest then."""
+        steps = min(SHIFTS.longest, 1 + self._steps // SHIFTS.steps_before_a_longer)
         self._steps += steps
-        return _Shift(self._lanes.popleft(), steps)
+        self._waiting.append(_Shift(lane, self.pool, steps))
 
     def run(
         self,
@@ -70,21 +72,23 @@ class Packer:
         """Make trials until the budget ends or a code has `enough` words. A later call takes them up where they are."""
         in_turn = budget.steps is not None
         width = SHIFTS.lanes_in_turn if in_turn else budget.jobs
-        self._lanes += (Lane(self.arena, each) for each in random.spawn(max(0, width - len(self._lanes))))
+        for each in random.spawn(max(0, width - len(self._waiting))):
+            self._plan(Lane(self.arena, each))
         running: dict[Future[tuple[News, int]], _Shift] = {}
         with ThreadPoolExecutor(budget.jobs) as threads:
             try:
                 while True:
-                    while self._lanes and not budget.expired and self.pool.record < max(1, enough):
-                        shift = self._next_shift(budget)
-                        running[threads.submit(shift.lane.shift, self.pool, shift.steps * WORK_A_STEP, enough)] = shift
+                    while self._waiting and not budget.expired and self.pool.record < max(1, enough):
+                        shift = self._waiting.popleft()
+                        budget.step(shift.steps)
+                        running[threads.submit(shift.lane.shift, shift.pool, shift.steps * WORK_A_STEP, enough)] = shift
                     if not running:
                         return
                     ended = next(iter(running if in_turn else wait(running, return_when=FIRST_COMPLETED).done))
                     (news, work), shift, record = ended.result(), running.pop(ended), self.pool.record
                     budget.step(max(0, math.floor(work / WORK_A_STEP + 0.5) - shift.steps))
-                    self._lanes.append(shift.lane)
                     self.pool = self.pool.with_news(news)
+                    self._plan(shift.lane)
                     if self.pool.record > record:
                         improved(self.pool.codes[0])
                     after_shift()

@@ -145,3 +145,15 @@ def test_a_further_run_keeps_the_lineage(tmp_path):
     more = workbench.orbits(q=2, n=7, d=4, k=3, steps=30, results=tmp_path, more=True)
     assert by_words(more) >= first.size
     assert more.method.startswith("orbits of a group of order")
+
+
+def test_neither_threads_nor_interruptions_change_the_trials():
+    def tried(jobs, *turns):
+        packer, random = Packer(Arena(CELL, Budget())), np.random.default_rng(5)
+        for steps in turns:
+            packer.run(Budget(steps=steps, jobs=jobs), random, 381, lambda packing: None)
+        return packer.pool.tried
+
+    whole = tried(1, 30)
+    assert len(whole) > 10
+    assert tried(3, 30) == whole == tried(2, 3, 11, 40)[: len(whole)]
