@@ -29,10 +29,14 @@ from workbench.errors import LimitError
 from workbench.parameters import CellKey
 
 
-def word_dimensions(cell: CellKey) -> range:
+@lru_cache(maxsize=1024)
+def word_dimensions(cell: CellKey) -> tuple[int, ...]:
+    """Those that are searched. A word that claims too much is left out; in mixed dimension it would crowd out many."""
     if cell.k is not None:
-        return range(cell.k, cell.k + 1)
-    return range(cell.n + 1) if cell.d % 2 else range(cell.n // 2 % 2, cell.n + 1, 2)
+        every = range(cell.k, cell.k + 1)
+    else:
+        every = range(cell.n + 1) if cell.d % 2 else range(cell.n // 2 % 2, cell.n + 1, 2)
+    return tuple(k for k in every if claims_a_word(cell, k) <= LIMITS.claims)
 
 
 def top_dimension(cell: CellKey) -> int:
@@ -49,14 +53,12 @@ def _moves(cell: CellKey, k: int) -> list[tuple[int, int]]:
     return [(lost, gained) for lost in losses for gained in range(min(radius - lost, cell.n - k) + 1)]
 
 
-def claims_a_word(cell: CellKey) -> int:
-    """The most subspaces that a word claims."""
+def claims_a_word(cell: CellKey, k: int) -> int:
+    """How many subspaces a word of dimension k claims."""
     q, n = cell.q, cell.n
-
-    def count(k: int, lost: int, gained: int) -> int:
-        return gaussian(q, k, lost) * gaussian(q, n - k, gained) * q ** (lost * gained)
-
-    return max(sum(count(k, *move) for move in _moves(cell, k)) for k in word_dimensions(cell))
+    return sum(
+        gaussian(q, k, lost) * gaussian(q, n - k, gained) * q ** (lost * gained) for lost, gained in _moves(cell, k)
+    )
 
 
 @lru_cache(maxsize=64)
@@ -94,7 +96,7 @@ class Incidence:
         """No packing has more words."""
         if self.cell.k is None or not len(self.system):
             return int(self.lengths.sum())
-        return self.system.bound // claims_a_word(self.cell)
+        return self.system.bound // claims_a_word(self.cell, self.cell.k)
 
     def representatives(self, columns: Array) -> list[Array]:
         """The reduced bases of a word of each of these columns, in one batch for each dimension."""

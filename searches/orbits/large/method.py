@@ -6,7 +6,6 @@ from typing import Any
 
 from searches.best.method import Context, Method
 from searches.orbits.large.explorer import Explorer
-from searches.orbits.large.incidence import word_dimensions
 from searches.orbits.large.packing import Packing
 from searches.orbits.large.search import has_choices, obstacle, start_explorer
 from searches.orbits.large.state import merge_states
@@ -21,7 +20,8 @@ _PART_WHEN_BEHIND = 0.2  # ...and the method uses only this part of its turns.
 
 
 def _is_large(cell: CellKey) -> bool:
-    return has_choices(cell) and sum(gaussian(cell.q, cell.n, k) for k in word_dimensions(cell)) >= _FEWEST_SUBSPACES
+    dimensions = range(cell.n + 1) if cell.k is None else [cell.k]
+    return has_choices(cell) and sum(gaussian(cell.q, cell.n, k) for k in dimensions) >= _FEWEST_SUBSPACES
 
 
 class _LargeOrbits:

@@ -42,7 +42,7 @@ def _obstacle_to_any_group(cell: CellKey) -> str | None:
         return f"the cell's codes have more than the {MAX_ORBIT_WORDS:,} words that a union of orbits may have"
     if lanes.layout(field(q), n) is None or least_order(q, n, top_dimension(cell)) > LIMITS.order:
         return "every group that can be listed has too many orbits"
-    if claims_a_word(cell) > LIMITS.claims:
+    if claims_a_word(cell, k) > LIMITS.claims:
         return f"a word has more than {LIMITS.claims:,} subspaces near it that no other word may share"
     return None
 

@@ -43,7 +43,7 @@ def _fingerprint(order: int, incidence: Incidence) -> int:
     return zlib.crc32(np.concatenate([[order], np.sort(degrees), np.sort(incidence.lengths)]).tobytes())
 
 
-def _orbits_of_code(ladder: Ladder, packing: Packing, dimensions: range, is_larger: bool) -> Steps[Array]:
+def _orbits_of_code(ladder: Ladder, packing: Packing, dimensions: tuple[int, ...], is_larger: bool) -> Steps[Array]:
     """The ladder's orbits that make up a packing, whose group is the ladder's or `is_larger`."""
     batches = [batch for batch in packing.representatives if batch.shape[1] in dimensions]
     found = [np.zeros(0, np.int64), *map(ladder.identify, batches)]
