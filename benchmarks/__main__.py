@@ -3,7 +3,18 @@ import sys
 import tempfile
 from contextlib import chdir
 
-NAMES = ("core", "skeletons", "ferrers", "coding", "campaigns", "packing", "portfolio", "tables", "library")
+NAMES = (
+    "core",
+    "skeletons",
+    "ferrers",
+    "coding",
+    "campaigns",
+    "packing",
+    "portfolio",
+    "tables",
+    "library",
+    "large_orbits",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):
