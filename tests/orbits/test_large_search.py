@@ -166,7 +166,8 @@ def test_a_known_code_is_taken_up(k):
 
 
 def test_the_cells_in_reach():
-    cells = [(2, n, 4, 3) for n in range(9, 14)] + [(2, 9, 3, None), (2, 9, 5, None), (3, 7, 4, 3), (3, 9, 4, 3), (4, 8, 6, 4)]
+    cells = [(2, n, 4, 3) for n in range(9, 15)] + [(2, 9, d, None) for d in (3, 4, 5)]
+    cells += [(q, n, 4, 3) for q in (3, 4, 5) for n in (7, 8)] + [(3, 9, 4, 3), (4, 9, 4, 3), (4, 8, 6, 4)]
     assert [cell for cell in cells if obstacle(CellKey(*cell))] == []
     assert obstacle(CellKey(2, 20, 4, 3))
 
