@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,9 @@ def start_packer(cell: CellKey, deadline: Budget, state: Any) -> Packer:
     """A packer with the pool of a saved state, and the cell's known codes, those that are unions of orbits."""
     packer, stored = Packer(Arena(cell, deadline), state), len(stored_codes(cell, deadline))
     for i, code in enumerate(known_codes(cell, deadline)):
-        if packing := packer.arena.packing_of(code, "a stored code" if i < stored else LIBRARY_CODE):
-            packer.admit(packing)
+        if packing := packer.arena.packing_of(code, LIBRARY_CODE):
+            with_group = f" with a group of order {packing.order}" if packing.order > 1 else ""
+            packer.admit(replace(packing, source=f"a stored code{with_group}") if i < stored else packing)
     return packer
 
 
@@ -61,7 +63,7 @@ def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
     if wanted.generators:
         return pack_given_group(wanted, budget, seed)
     best: Candidate | None = None
-    size, saved_at = 0, clock.now()
+    size, saved_size, saved_at = 0, 0, clock.now()
 
     def keep(candidate: Candidate) -> None:
         nonlocal best, size
@@ -73,10 +75,12 @@ def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
         keep(_candidate(cell, packer.arena.code(packing), packing.lineage, packing.order))
 
     def checkpoint() -> None:
-        nonlocal saved_at
-        if clock.now() >= saved_at + SHIFTS.seconds_a_checkpoint:
+        """A better code is soon followed by its pool, which alone knows its lineage."""
+        nonlocal saved_at, saved_size
+        pause = SHIFTS.seconds_after_a_gain if size > saved_size else SHIFTS.seconds_a_checkpoint
+        if clock.now() >= saved_at + pause:
             budget.save_state(packer.state())
-            saved_at = clock.now()
+            saved_at, saved_size = clock.now(), size
 
     if subspace_count(cell) > _SLOW_START:
         keep(_one_orbit(cell))

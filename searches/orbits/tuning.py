@@ -110,6 +110,7 @@ class ShiftTuning:
     partitions_kept: int = 256
     partition_entries_kept: int = 1 << 25
     seconds_a_checkpoint: float = 15.0
+    seconds_after_a_gain: float = 1.0
 
 
 @dataclass(frozen=True)
