@@ -42,7 +42,7 @@ def test_the_python_reference_runs():
     assert (failed, tried > 5) == (0, True)
 
 
-def test_the_tutorial_runs(cli):
+def test_the_tutorial_runs(cli, shipped_library):
     lines = [line for block in blocks("tutorial.md", "sh") for line in block.splitlines()]
     for line in lines:
         command, _, target = line.removeprefix("workbench ").partition(" > ")
@@ -57,26 +57,28 @@ def test_the_shipped_results_open_whole():
     store = Store(ROOT / "results")
     loaded = [store.load(entry) for subject in store.subjects() for entry in store.of_subject(subject)]
     assert all(loaded)
-    assert len(loaded) >= sum(len(list((ROOT / "results" / name).rglob("*.json"))) for name in ("best", "refutations"))
+    assert len(loaded) >= sum(
+        len(list((ROOT / "results" / name).rglob("*.json"))) for name in ("witnesses", "refutations")
+    )
 
 
-def test_the_table_of_results_is_that_of_the_certificates(tmp_path):
-    results = workbench.report(out=tmp_path / "table.md", results=ROOT / "results" / "best")
-    sizes = {(str(r.q), str(r.n), str(r.d), str(r.k or "mixed")): r.size for r in results}
+def test_the_table_of_results_is_that_of_the_library(shipped_library):
     rows = re.findall(r"^\| (\d+) \| (\d+) \| (\d+) \| (\w+) \| (\d+) \|", (ROOT / "docs/results.md").read_text(), re.M)
-    assert {row[:4]: int(row[4]) for row in rows} == sizes
-    assert set(sizes) == {
+    assert {row[:4] for row in rows} == {
         (row["q"], row["n"], row["d"], row["k"] or "mixed") for row in shipped_rows("known_bounds.csv")
     }
+    for q, n, d, k, size in rows:
+        cell = {"mixed": True} if k == "mixed" else {"k": int(k)}
+        assert workbench.table(q=q, n=n, d=d, **cell)[0].size == int(size)
 
 
 @pytest.mark.parametrize("n", [7, 8])
-def test_the_codes_above_the_table_by_sets_of_vectors(n):
-    (path,) = (ROOT / f"results/best/q2-n{n}-d3-mixed").glob("*.json")
-    code = workbench.load(path)
+def test_the_codes_above_the_table_by_sets_of_vectors(n, shipped_library):
+    code = workbench.code(q=2, n=n, d=3, mixed=True).code
     holds = np.zeros((code.size, 2**n), np.float32)  # Counts up to 2^16 are exact in it.
     for row, word in zip(holds, code, strict=True):
         row[[int("".join(map(str, vector)), 2) for vector in naive.vectors(2, word.basis, n)]] = 1
     sizes = holds.sum(axis=1)
     close = sum(int((size * sizes < (holds @ row) ** 2 * 2**3).sum()) for size, row in zip(sizes, holds, strict=True))
-    assert close == code.size > workbench.bounds(q=2, n=n, d=3, mixed=True).lower  # Each is close to itself alone.
+    assert close == code.size  # Each is close to itself alone.
+    assert code.size > workbench.bounds(q=2, n=n, d=3, mixed=True).cited_lower

@@ -14,6 +14,7 @@ from workbench import Budget, LimitError
 from workbench.algebra.counting import gaussian
 from workbench.algebra.field import field
 from workbench.parameters import CellKey
+from workbench.store import library
 
 TARGETS = list(csv.DictReader((ROOT / "tests" / "data" / "construction_targets.csv").read_text().splitlines()))
 
@@ -83,9 +84,10 @@ def test_the_lines_of_pg_4_2_are_partitioned_well(seed):
     assert sum(len(each) ** 2 for each in classes) > 1341
 
 
-@pytest.fixture(scope="module")
-def short_codes():
-    return tuple(map(workbench.load, (ROOT / "results" / "best").glob("q2-*-k[34]/*.json")))
+@pytest.fixture
+def short_codes(shipped_library):
+    cells = [(6, 4, 3), (7, 4, 3), (8, 4, 3), (9, 4, 3), (8, 4, 4), (9, 4, 4), (8, 6, 4), (10, 6, 4)]
+    return tuple(library.code(CellKey(2, *cell)) for cell in cells)
 
 
 @pytest.mark.parametrize(
