@@ -11,6 +11,7 @@ from workbench.rank import families
 from workbench.rank.code import RankCode, solutions
 from workbench.rank.diagram import FerrersDiagram, Rows, conjugate_rows, dot_mask, nu
 from workbench.rank.families import Built, Plan
+from workbench.rank.transfer import Carried, Witnesses
 
 _NOTHING = Plan(0, "zero code", lambda: (matrices.zeros(0, 0, 0), None))
 _EVERY_CUT = 49  # In a larger box, block sums are cut only along the diagram's edge.
@@ -25,14 +26,14 @@ class Builder:
 
     def __init__(self, field: Field, witnesses: Iterable[RankCode] = (), portable: bool = False) -> None:
         self.field, self._portable = field, portable
-        self._witnesses: dict[int, list[RankCode]] = {}
+        self._witnesses = Witnesses()
         self._plans: dict[tuple[Rows, int], Plan] = {}
         for witness in witnesses:
             self.add(witness)
 
     def add(self, witness: RankCode) -> None:
-        self._witnesses.setdefault(witness.delta, []).extend([witness, witness.conjugate()])
-        self._plans = {key: plan for key, plan in self._plans.items() if key[1] < witness.delta}
+        self._witnesses.add(witness)
+        self._plans = {key: plan for key, plan in self._plans.items() if plan.dimension == min(nu(*key))}
 
     def code(self, rows: Rows, delta: int) -> RankCode:
         plan = self.plan(rows, delta)
@@ -62,11 +63,8 @@ class Builder:
         yield from families.diagonal_plans(self.field, rows, delta)
         if not self._portable:
             yield from families.skew_plans(self.field, rows, delta)
-        for witness in self._witnesses.get(delta, ()):
-            source = witness.diagram.rows
-            lost = sum(source) - sum(map(min, source, rows))
-            origin = f"witness on rows {','.join(map(str, source))}"
-            yield Plan(witness.dimension - lost, origin, partial(_fit, witness, rows))
+        if carried := self._witnesses.best(rows, delta):
+            yield Plan(carried.dimension, carried.origin, partial(_fit, carried))
 
     def _everything(self, rows: Rows) -> Built:
         return solutions(self.field, matrices.zeros(0, len(rows), rows[0]), dot_mask(rows, len(rows), rows[0])), None
@@ -85,8 +83,9 @@ class Builder:
         return best
 
 
-def _fit(witness: RankCode, rows: Rows) -> Built:
-    return witness.fitted(FerrersDiagram(rows)).mirrored, witness.recipe
+def _fit(carried: Carried) -> Built:
+    code = carried.code()
+    return code.fitted(FerrersDiagram(carried.rows)).mirrored, code.recipe
 
 
 def _cuts(rows: Rows) -> Iterator[tuple[int, int]]:

@@ -24,6 +24,15 @@ def without_top_dots(rows: Rows, count: int) -> Rows:
     return tuple(row for row in (rows[0] - count, *rows[1:]) if row) if count else rows
 
 
+def trimmed(rows: Rows, top: int, right: int) -> Rows:
+    """The diagram less `top` rows and `right` columns."""
+    return tuple(row - right for row in rows[top:] if row > right)
+
+
+def format_rows(rows: Rows) -> str:
+    return ",".join(map(str, rows))
+
+
 def conjugate_rows(rows: Rows) -> Rows:
     """The column heights, from the right."""
     heights: list[int] = []
@@ -153,3 +162,10 @@ def diagrams_in_box(height: int, width: int) -> Iterator[FerrersDiagram]:
     for rows in itertools.combinations_with_replacement(range(width, -1, -1), height):
         if rows[0]:
             yield FerrersDiagram(rows)
+
+
+def pairs_in_box(height: int, width: int) -> list[tuple[FerrersDiagram, int]]:
+    """Every (diagram, delta) of the box with delta >= 2 and a positive bound, one of each conjugate pair."""
+    diagrams = {diagram.rows: diagram for diagram in diagrams_in_box(height, width)}
+    kept = [d for d in diagrams.values() if d.conjugate().rows not in diagrams or d.rows >= d.conjugate().rows]
+    return [(d, delta) for delta in range(2, min(height, width) + 1) for d in kept if d.bound(delta)]
