@@ -31,3 +31,15 @@ def resume() -> None:
         _depth -= 1
         if not _depth:
             _paused_for += time.monotonic() - _paused_at
+
+
+def duration(seconds: float) -> str:
+    """An estimate in words, to two figures, in the largest unit that it has two of."""
+    units = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60))
+    name, length = next((unit for unit in units if seconds >= 2 * unit[1]), ("seconds", 1))
+    return f"{rounded(max(2.0, seconds / length))} {name}"
+
+
+def rounded(amount: float) -> str:
+    """An estimate, to two figures."""
+    return f"{float(f'{amount:.2g}'):,.0f}" if amount < 1e6 else f"{amount:.1e}".replace("e+0", "e").replace("e+", "e")

@@ -9,8 +9,10 @@ from searches.ferrers import sat
 from workbench import Budget, FerrersDiagram
 from workbench.algebra import matrices
 from workbench.algebra.field import field
+from workbench.enumeration import states
 from workbench.enumeration.classes import Level
-from workbench.enumeration.run import Enumeration
+from workbench.enumeration.estimate import Sample, Sampled
+from workbench.enumeration.run import Crew, Enumeration
 
 
 def brute_force_count(q, rows, delta, k):
@@ -89,3 +91,71 @@ def test_an_interrupted_enumeration_resumes_without_loss(monkeypatch):
         if search.exhausted:
             break
     assert (codes, search.nodes, rounds > 1) == (whole.codes, whole.nodes, True)
+
+
+PROBLEM = field(2), FerrersDiagram((4, 4, 3, 2)), 3, 5, False, 6, True
+
+
+@pytest.fixture
+def small_steps(monkeypatch):
+    monkeypatch.setattr("workbench.enumeration.run.WORK_A_STEP", 3000)
+    monkeypatch.setattr("workbench.enumeration.parts._WANTED", 40)
+
+
+@pytest.mark.parametrize("steps_before", [0, 3, 17, 10**9])
+def test_cutting_into_parts_at_any_moment_loses_and_repeats_nothing(small_steps, monkeypatch, steps_before):
+    monkeypatch.setattr("workbench.enumeration.run._STEPS_BEFORE_CUTTING", 10**9)
+    whole = finished(*PROBLEM)
+    monkeypatch.setattr("workbench.enumeration.run._STEPS_BEFORE_CUTTING", steps_before)
+    cut = Enumeration(*PROBLEM)
+    list(cut.advance(Crew(width=2)))
+    assert (cut.codes, cut.nodes, cut.parts.is_cut) == (whole.codes, whole.nodes, steps_before < 10**9)
+    assert whole.codes > 0
+
+
+def test_a_level_is_resumed_half_way():
+    problem = field(2), FerrersDiagram((4, 3, 2)), 2, 4, False, 99, True
+    whole, search, halves = finished(*problem), Enumeration(*problem), 0
+    while not search.classified:
+        list(itertools.islice(search.advance(), 3))
+        state, search = json.loads(json.dumps(search.state())), Enumeration(*problem)
+        search.resume(state)
+        halves += state["next_level"] is not None
+    assert (search.levels, search.sizes, halves > 5) == (whole.levels, whole.sizes, True)
+
+
+def test_a_team_shares_the_parts_and_survives_a_lost_member(small_steps, monkeypatch):
+    monkeypatch.setattr("workbench.enumeration.run._STEPS_BEFORE_CUTTING", 0)
+    whole, rounds = finished(*PROBLEM), {}
+    for members in (1, 4):
+        state, rounds[members] = Enumeration(*PROBLEM).state(), 0
+        while "0" in state["parts"]["done"]:
+            team = [Enumeration(*PROBLEM) for _ in range(members)]
+            for member, search in enumerate(team):
+                search.resume(state)
+                list(itertools.islice(search.advance(Crew(map, 1, member, members)), 8 if state["classified"] else 200))
+                assert states.progress_of(search.state()) >= states.progress_of(state)
+            rounds[members] += 1
+            state = states.merge([search.state() for search in team[rounds[members] == 2 and members > 1 :]])
+        assert state["parts"]["base"] + sum(state["parts"]["nodes"]) == whole.nodes
+    assert 2 * rounds[4] < rounds[1]
+
+
+def test_states_with_other_classes_are_not_mixed():
+    done, other = finished(*PROBLEM).state(), finished(*PROBLEM).state()
+    other["classes"] = ["0" * len(text) for text in other["classes"]]
+    other["parts"] |= {"done": "0" * len(other["parts"]["done"]), "base": 10**9}
+    assert states.merge([done, other]) == other
+
+
+def test_the_estimate_is_exact_for_a_whole_sample_and_near_for_a_small_one():
+    whole = finished(*PROBLEM)
+    roots = [Sampled(whole.tree.packed(node), len(node), 1.0) for node in whole.classes]
+
+    def estimate(most, seed):
+        sample = Sample(whole.tree, most, np.random.default_rng(seed))
+        list(sample.advance(roots, whole.tree.memory()))
+        return sample.nodes
+
+    assert estimate(10**6, 0) == whole.nodes
+    assert 0.7 < np.mean([estimate(12, seed) for seed in range(20)]) / whole.nodes < 1.4

@@ -1,30 +1,43 @@
-"""Drives the enumeration: classify the first levels of the tree, then search below each class, in resumable parts."""
+"""Drives the enumeration: classify the first levels of the tree, then search below the classes, in resumable parts."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
-from workbench.algebra.subspace import format_row, parse_row
-from workbench.enumeration.classes import Level
-from workbench.enumeration.tree import EXHAUSTED, FOUND, Memory, Tree
+from workbench.enumeration import states
+from workbench.enumeration.estimate import Sample, Sampled
+from workbench.enumeration.levels import NextLevel, parse_node
+from workbench.enumeration.parts import Parts, Position
+from workbench.enumeration.tree import EXHAUSTED, FOUND, WORK_A_STEP, Memory, Tree
 from workbench.rank.code import RankCode
 from workbench.rank.diagram import FerrersDiagram
 
 RECORD_VERSION = 1
-WORK_A_STEP = 10_000_000  # Operations of the tree's kernel: some 10 ms.
-_ARCS_A_STEP = 20_000  # BLISS labels a graph of about this size in the same time.
-_MOST_ARCS_A_GRAPH = 1_000_000  # A larger graph takes seconds, which no time limit could interrupt.
-_MOST_ARCS_A_LEVEL = 1_000_000_000  # About ten minutes of classifying; past that, plain search is the quicker.
-_WIDTH = 8  # Parts in progress at a time. It does not follow the number of jobs, so neither does the answer.
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+_LEAST_WIDTH, _PARTS_A_THREAD = 8, 4
+_STEPS_BEFORE_CUTTING = 40  # A search that ends sooner needs no small parts, and no estimate.
+_FIRST_SAMPLE, _LARGEST_SAMPLE = 16, 4096  # Each is twice as large as the last.
+_STEPS_A_SAMPLING_STEP = 8
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Who does the work: `mapper` runs a function on each of `width` parts. It is `member` of a team of `members`."""
+
+    mapper: Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]] = map
+    width: int = _LEAST_WIDTH
+    member: int = 0
+    members: int = 1
+
+
+def width_for(threads: int) -> int:
+    return max(_LEAST_WIDTH, _PARTS_A_THREAD * threads)
 
 
 def prefers_conjugate(diagram: FerrersDiagram, delta: int) -> bool:
@@ -33,16 +46,11 @@ def prefers_conjugate(diagram: FerrersDiagram, delta: int) -> bool:
     return theirs < ours
 
 
-def progress_of(state: dict[str, Any]) -> tuple[int, ...]:
-    """Orders the states of one probe: a smaller dimension follows a refutation, and a level starts its own count."""
-    (dimension, _), (next_part, nodes, _) = state["problem"], state["progress"]
-    return -dimension, len(state["levels"]), nodes, next_part
-
-
 class Enumeration:
     """Is there a code of this dimension? Iterate `advance`; then `found` holds one, or `record()` says there is none.
 
-    `depth` is how many levels to classify; None lets their cost decide. With `counting`, every code is counted.
+    `depth` is how many levels to classify; None lets their cost decide, and has the work left estimated as it goes.
+    With `counting`, every code is counted.
     """
 
     def __init__(
@@ -57,25 +65,33 @@ class Enumeration:
     ) -> None:
         self.diagram, self.conjugate, self._depth, self._counting = diagram, conjugate, depth, counting
         self.tree = Tree(field, (diagram.conjugate() if conjugate else diagram).rows, delta, dimension)
-        self.classes = [matrices.zeros(0, dimension)] if self.tree.possible else []
-        self.sizes = [1] * len(self.classes)
         self.levels: list[dict[str, int | str]] = []
         self.classified = False
-        self.next_part = self.nodes = self.codes = 0
         self.effort = [0, 0]  # Steps spent classifying the last level, and searching below it.
-        self.paths: dict[int, Array] = {}
         self.found: RankCode | None = None
+        self._next_level: NextLevel | None = None
+        self._estimate: dict[str, Any] | None = None
+        self._steps_to_sample = _STEPS_BEFORE_CUTTING
         self._local = threading.local()
+        self._set_classes([("", 1)] if self.tree.possible else [])
 
-    @property
-    def memory(self) -> Memory:
+    def _set_classes(self, classes: list[tuple[str, int]]) -> None:
+        self._texts, self.sizes = [text for text, _ in classes], [size for _, size in classes]
+        self.classes = [parse_node(self.tree, text) for text in self._texts]
+        self.parts, self.codes = Parts.of_classes(len(classes)), 0
+
+    def _memory(self) -> Memory:
         if not hasattr(self._local, "memory"):
             self._local.memory = self.tree.memory()
         return self._local.memory
 
     @property
+    def nodes(self) -> int:
+        return self.parts.total_nodes
+
+    @property
     def _searched(self) -> bool:
-        return not self.paths and self.next_part == len(self.classes)
+        return 0 not in self.parts.done
 
     @property
     def exhausted(self) -> bool:
@@ -86,96 +102,109 @@ class Enumeration:
         code = RankCode(tree.field, FerrersDiagram(tree.rows), tree.delta, tree.basis(node))
         return code.conjugate() if self.conjugate else code
 
-    def advance(self, mapper: Mapper = map) -> Iterator[int]:
+    def advance(self, crew: Crew = Crew()) -> Iterator[int]:
         """Do the work in small pieces, yielding the steps that each took."""
         while not self.classified:
-            yield from self._search(mapper, self._is_on_course)
+            if self._next_level is None and crew.members == 1:  # A team must agree on the classes, so it goes on.
+                yield from self._search(crew, self._is_on_course)
             if self.found or self._searched:
                 break
-            depth, spent = len(self.levels), 0
-            for steps in self._classify():
-                spent += steps
-                yield steps
-            self.classified = len(self.levels) == depth
-            if not self.classified:
-                self.next_part, self.nodes, self.codes, self.paths, self.effort = 0, 0, 0, {}, [spent, 0]
+            yield from self._classify()
         self.classified = True
-        yield from self._search(mapper, lambda: True)
+        if not self.parts.is_cut:
+            yield from self._search(crew, lambda: self.effort[1] < _STEPS_BEFORE_CUTTING)
+            if self.found is None and not self._searched:
+                self.parts = self.parts.cut(self._count_children)
+        yield from self._search(crew, lambda: True)
 
     def _is_on_course(self) -> bool:
-        """Classifying is slow, so plain search first gets a try at each level, and goes on while it looks the
-        quicker.
-        """
+        """Classifying is slow, so plain search first gets a try at each level, and goes on while it looks quicker."""
         classifying, searching = self.effort
-        done = self.next_part - len(self.paths)
+        done = self.parts.done.count(1)
         return self._depth is None and (
             4 * searching < classifying or searching * len(self.classes) < 30 * classifying * done
         )
 
-    def _search(self, mapper: Mapper, wanted: Callable[[], bool]) -> Iterator[int]:
-        while self.found is None and not self._searched and wanted():
-            while len(self.paths) < _WIDTH and self.next_part < len(self.classes):
-                self.paths[self.next_part] = self.tree.new_path()
-                self.next_part += 1
-            parts = list(self.paths)
-            for part, (status, nodes, codes, node) in zip(parts, list(mapper(self._descend, parts)), strict=True):
-                self.nodes, self.codes = self.nodes + nodes, self.codes + codes * self.sizes[part]
-                if status == FOUND:
-                    self.found = self.found or self.code(node)
-                elif status == EXHAUSTED:
-                    del self.paths[part]
-            self.effort[1] += max(1, len(self.paths))
-            yield max(1, len(self.paths))
-
-    def _descend(self, part: int) -> tuple[int, int, int, Array]:
-        return self.tree.descend(
-            self.classes[part], self.paths[part], WORK_A_STEP, self.memory, counting=self._counting
-        )
+    def _start_level(self) -> NextLevel:
+        return NextLevel(self.tree, self.classes, self.sizes, forced=self._depth is not None)
 
     def _classify(self) -> Iterator[int]:
-        """Replace the classes by those one dot deeper, if that is affordable."""
-        tree, depth = self.tree, len(self.levels)
-        if not self.classes or depth in (self._depth, len(tree.dots)):
+        """Replace the classes by those one dot deeper; or, if that is not affordable, make them the last."""
+        if len(self.levels) in (self._depth, len(self.tree.dots)):
+            self.classified = True
             return
-        ahead, level = Level(tree, depth, ahead=True), Level(tree, depth + 1)
-        arcs = max(
-            level.arcs(rank) for rank in range(min(depth + 1, tree.k) + 1) if rank >= min(map(self._rank, self.classes))
+        level = self._next_level = self._next_level or self._start_level()
+        yield from level.advance(self._memory())
+        self._next_level, self.classified = None, not level.is_complete
+        if level.is_complete:
+            self._set_classes(level.classes())
+            self.levels.append({"classes": len(self.classes), "codes": str(level.codes)})
+            self.effort = [level.steps, 0]
+            self._steps_to_sample -= level.steps
+
+    def _search(self, crew: Crew, wanted: Callable[[], bool]) -> Iterator[int]:
+        parts, running = self.parts, list[int]()
+        queue = parts.queue(crew.member, crew.members)
+        while self.found is None and (running or queue) and wanted():
+            running += [queue.popleft() for _ in range(min(len(queue), crew.width - len(running)))]
+            outcomes = list(crew.mapper(self._descend, running))
+            for part, (status, nodes, codes, node, position) in zip(running, outcomes, strict=True):
+                parts.nodes[part] += nodes
+                self.codes += codes * self.sizes[position[0]]
+                if status == FOUND:  # The part stays where it was, so a resumed search finds the code again.
+                    self.found = self.found or self.code(node)
+                elif status == EXHAUSTED:
+                    parts.done[part] = 1
+                    parts.positions.pop(part, None)
+                else:
+                    parts.positions[part] = position
+            running = [part for part in running if not parts.done[part]]
+            steps = max(1, len(running))
+            self.effort[1] += steps
+            self._steps_to_sample -= steps
+            yield steps
+            if self._steps_to_sample <= 0 and self._depth is None and self.found is None and (running or queue):
+                yield from self._sample()
+
+    def _descend(self, part: int) -> tuple[int, int, int, Array, Position]:
+        root, depth, path = self.parts.roots[part], len(self.levels), self.tree.new_path()
+        number, *choices = self.parts.positions.get(part, root)
+        path[depth : depth + len(choices)] = choices
+        outcome = self.tree.descend(
+            self.classes[number], path, WORK_A_STEP, self._memory(), counting=self._counting, fixed=len(root) - 1
         )
-        if arcs > _MOST_ARCS_A_GRAPH or (self._depth is None and not self._worth_classifying(level, arcs)):
-            return
-        nodes, expected, behind = [], Fraction(0), Level(tree, depth) if depth else None
-        for node, size in zip(self.classes, self.sizes, strict=True):
-            for parent, share in behind.orientations(node) if behind else [(node, Fraction(1))]:
-                children = tree.children(parent, self.memory)
-                expected += size * share * len(children)
-                nodes += [np.vstack([parent, child]) for child in ahead.orbit_representatives(parent, children)]
-            if self._depth is None and len(nodes) * arcs > _MOST_ARCS_A_LEVEL:
-                return
-            yield 1 + arcs // _ARCS_A_STEP
-        classes: dict[bytes, tuple[Array, int]] = {}
-        for number, node in enumerate(nodes):
-            if (form := level.canonical(node)) not in classes:
-                classes[form] = node, level.order // level.stabiliser_order(node)
-            if number % max(1, _ARCS_A_STEP // arcs) == 0:
-                yield 1 + arcs // _ARCS_A_STEP
-        # Every code on these dots extends exactly one code on the dots before, so two counts must agree.
-        if sum(size for _, size in classes.values()) != expected:
-            raise RuntimeError(f"the orbit-stabiliser sum fails at dot {depth + 1}")
-        # The most symmetric first: they are the likeliest to extend to a code.
-        ordered = sorted(classes.values(), key=lambda pair: pair[1])
-        self.classes, self.sizes = [node for node, _ in ordered], [size for _, size in ordered]
-        self.levels.append({"classes": len(classes), "codes": str(expected)})
+        return *outcome, (number, *path[path >= 0].tolist())
 
-    def _rank(self, node: Array) -> int:
-        return int(node.any(axis=0).sum())
+    def _node_at(self, position: Position) -> tuple[Array, int]:
+        """Its packed functionals, and how many there are."""
+        chosen, depth = self.tree.packed(self.classes[position[0]]), len(self.levels)
+        for dot, child in enumerate(position[1:], depth):
+            chosen[dot] = self.tree.branch(chosen, dot, self._memory()).children[child]
+        return chosen, depth + len(position) - 1
 
-    def _worth_classifying(self, level: Level, arcs: int) -> bool:
-        """In the top row, nothing is left to gain once the typical class has hardly any symmetry."""
-        if len(self.classes) * arcs > _MOST_ARCS_A_LEVEL:
-            return False
-        if level.top or not self.levels or level.depth == len(self.tree.dots) - self.tree.rows[0] + 1:
-            return True
-        return Level(self.tree, level.depth - 1).order * len(self.classes) > 64 * self.tree.field.q**2 * sum(self.sizes)
+    def _count_children(self, position: Position) -> int | None:
+        chosen, dot = self._node_at(position)
+        return None if dot == len(chosen) else len(self.tree.branch(chosen, dot, self._memory()).children)
+
+    def _sample(self) -> Iterator[int]:
+        """Estimate the size of the unfinished parts."""
+        last, parts = self._estimate, self.parts
+        most = min(2 * last["sample"], _LARGEST_SAMPLE) if last else _FIRST_SAMPLE
+        random, unfinished = np.random.default_rng(self.nodes), parts.unfinished()
+        drawn = random.choice(unfinished, min(most, len(unfinished)), replace=False)
+        population, spent = [], 0
+        for number, part in enumerate(drawn, 1):
+            population.append(Sampled(*self._node_at(parts.roots[part]), len(unfinished) / len(drawn)))
+            yield from [1] * (number % _FIRST_SAMPLE == 0)
+        size = Sample(self.tree, most, random)
+        for steps in size.advance(population, self._memory()):
+            spent += steps
+            yield steps
+        self._steps_to_sample = _STEPS_BEFORE_CUTTING + _STEPS_A_SAMPLING_STEP * spent
+        self._estimate = {
+            **{"sample": most, "levels": len(self.levels), "steps_a_node": size.steps / max(1.0, size.nodes)},
+            **{"nodes": size.nodes, "after": self.nodes - sum(parts.nodes[part] for part in unfinished)},
+        }
 
     def record(self) -> dict[str, Any]:
         """What was enumerated, once nothing is left and no code was found."""
@@ -184,23 +213,31 @@ class Enumeration:
         facts = {"dimension": self.tree.k, "conjugate": self.conjugate, "levels": self.levels}
         return {"version": RECORD_VERSION, **facts, "parts": len(self.classes), "nodes": self.nodes}
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> states.State:
         """JSON from which `resume` goes on."""
         return {
+            "version": states.VERSION,
             "problem": [self.tree.k, self.conjugate],
             "levels": list(self.levels),
             "classified": self.classified,
             "effort": list(self.effort),
-            "classes": [format_row(self.tree.field.q, node.ravel()) for node in self.classes],
+            "classes": self._texts,
             "sizes": list(map(str, self.sizes)),
-            "progress": [self.next_part, self.nodes, [[part, path.tolist()] for part, path in self.paths.items()]],
+            "parts": self.parts.to_json(),
+            "next_level": self._next_level and self._next_level.state(),
+            "estimate": self._estimate,
+            "steps_to_sample": self._steps_to_sample,
         }
 
-    def resume(self, state: dict[str, Any]) -> None:
-        if state["problem"] == [self.tree.k, self.conjugate]:
-            self.levels, self.classified = list(state["levels"]), state["classified"]
-            self.effort = list(state["effort"])
-            self.classes = [parse_row(self.tree.field, text).reshape(-1, self.tree.k) for text in state["classes"]]
-            self.sizes = list(map(int, state["sizes"]))
-            self.next_part, self.nodes, paths = state["progress"]
-            self.paths = {part: np.array(path, np.int64) for part, path in paths}
+    def resume(self, state: states.State) -> None:
+        """Go on from a state, unless it is that of another dimension or orientation."""
+        state = states.upgraded(state)
+        if state["problem"] != [self.tree.k, self.conjugate]:
+            return
+        self.levels, self.classified, self.effort = list(state["levels"]), state["classified"], list(state["effort"])
+        self._set_classes(list(zip(state["classes"], map(int, state["sizes"]), strict=True)))
+        self.parts, self._estimate = Parts.parse(state["parts"]), state["estimate"]
+        self._steps_to_sample = state["steps_to_sample"]
+        if state["next_level"]:
+            self._next_level = self._start_level()
+            self._next_level.resume(state["next_level"])

@@ -35,6 +35,8 @@ from workbench.rank.diagram import Rows
 
 MAX_FUNCTIONALS = 1 << 21
 MAX_CONDITIONS = 100_000
+WORK_A_STEP = 10_000_000  # Operations of the kernels: some 10 ms.
+WORK_A_NODE = 200  # Beside its conditions.
 PAUSED, EXHAUSTED, FOUND = range(3)
 
 
@@ -57,6 +59,14 @@ class Memory(NamedTuple):
     options: Array  # For each dot, the functionals that it may take.
     halves: Array  # Four tables for `_candidates`.
     normalised: Array  # For each dot, how many functionals each option stands for.
+
+
+class Branch(NamedTuple):
+    """A node's `children`, packed, until the memory is used again. `work` is what the search spends on that node."""
+
+    children: Array
+    work: int
+    work_from_the_root: int
 
 
 @inline
@@ -206,6 +216,7 @@ def _free_coordinates(
 def _descend(
     chosen: Array,
     start: int,
+    floor: int,
     path: Array,
     most_work: int,
     counting: bool,
@@ -217,8 +228,8 @@ def _descend(
 ) -> tuple[int, int, int]:
     """Depth-first search below the first `start` dots of `chosen`, from the position `path`, which it advances.
 
-    Returns (status, nodes, codes counted). With a nonzero random state the children are shuffled and cut to a few:
-    that only looks for a code, and proves nothing.
+    It keeps below the node that the path reaches at depth `floor`. Returns (status, nodes, codes counted). With a
+    nonzero random state the children are shuffled and cut to a few: that only looks for a code, and proves nothing.
     """
     quotients, missing, options, halves, normalised = memory
     dots, k, q = len(chosen), quotients.shape[1], tables.shape[1]
@@ -226,7 +237,7 @@ def _descend(
         _assign(dot, chosen, plan, quotients, missing, lanes, tables)
     counts, copies = np.zeros(dots + 1, np.int64), np.ones(dots + 1, np.int64)
     dot, entering, work, nodes, codes = start, True, 0, 0, 0
-    while dot >= start:
+    while entering or dot >= floor:
         if dot == dots:
             if not counting:
                 return FOUND, nodes, codes
@@ -240,7 +251,7 @@ def _descend(
             )
             copies[dot + 1] = q**cleared
             if path[dot] < 0:
-                work, nodes, path[dot] = work + spent + 200, nodes + 1, 0
+                work, nodes, path[dot] = work + spent + WORK_A_NODE, nodes + 1, 0
             if state[0]:
                 for i in range(min(counts[dot], 4)):
                     other = i + random_below(state, counts[dot] - i)
@@ -257,7 +268,7 @@ def _descend(
         else:
             path[dot] = -1
             dot -= 1
-            if dot >= start:
+            if dot >= floor:
                 path[dot] += 1
     return EXHAUSTED, nodes, codes
 
@@ -346,18 +357,22 @@ class Tree:
         options, halves = np.empty((len(self.dots), q**k + 2), np.int64), np.empty((4, q ** ((k + 1) // 2)), np.int64)
         return Memory(quotients, missing, options, halves, np.empty(len(self.dots), np.int64))
 
-    def _packed(self, node: Array) -> Array:
+    def packed(self, node: Array) -> Array:
+        """A functional for every dot, each in one word; zero where nothing is assigned."""
         return np.concatenate([pack(node, self.lanes), np.zeros(len(self.dots) - len(node), np.int64)])
+
+    def branch(self, chosen: Array, dot: int, memory: Memory, normalise: bool = True) -> Branch:
+        """The children of the packed node that ends before `dot`; with `normalise`, those that `descend` visits."""
+        quotients, missing, options, halves, _ = memory
+        common = (self.lanes, self.field.tables)
+        works = [_assign(earlier, chosen, self._plan, quotients, missing, *common) for earlier in range(dot)]
+        free, _ = _free_coordinates(dot, chosen, self._plan.shifts[dot], self.k, normalise, *common)
+        count, work = _candidates(dot, chosen, free, self._plan, quotients, missing, options[dot], halves, *common)
+        return Branch(options[dot, :count], work + sum(works[-1:]) + WORK_A_NODE, work + sum(works))
 
     def children(self, node: Array, memory: Memory) -> Array:
         """Every functional that the next dot may take."""
-        quotients, missing, options, halves, _ = memory
-        chosen, dot, common = self._packed(node), len(node), (self.lanes, self.field.tables)
-        for earlier in range(dot):
-            _assign(earlier, chosen, self._plan, quotients, missing, *common)
-        free, _ = _free_coordinates(dot, chosen, self._plan.shifts[dot], self.k, False, *common)
-        count, _ = _candidates(dot, chosen, free, self._plan, quotients, missing, options[dot], halves, *common)
-        return unpack(options[dot, :count], self.k, self.lanes)
+        return unpack(self.branch(self.packed(node), len(node), memory, False).children, self.k, self.lanes)
 
     def new_path(self) -> Array:
         return np.full(len(self.dots) + 1, -1, np.int64)
@@ -370,11 +385,16 @@ class Tree:
         memory: Memory,
         state: Array | None = None,
         counting: bool = False,
+        fixed: int = 0,
     ) -> tuple[int, int, int, Array]:
-        """Search below a node for a while. Returns (status, nodes, codes counted, the functionals last tried)."""
-        chosen, state = self._packed(node), np.zeros(1, np.uint64) if state is None else state
+        """Search below a node for a while, keeping the path's first `fixed` choices there.
+
+        Returns (status, nodes, codes counted, the functionals last tried).
+        """
+        chosen, state = self.packed(node), np.zeros(1, np.uint64) if state is None else state
+        start = len(node)
         status, nodes, codes = _descend(
-            chosen, len(node), path, work, counting, state, self._plan, memory, self.lanes, self.field.tables
+            chosen, start, start + fixed, path, work, counting, state, self._plan, memory, self.lanes, self.field.tables
         )
         return status, nodes, codes, unpack(chosen, self.k, self.lanes)
 
