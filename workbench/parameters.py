@@ -58,7 +58,7 @@ class CellKey(NamedTuple):
 
 
 class WitnessKey(NamedTuple):
-    """The rank-metric codes over GF(q) of distance delta that searches have found, on any diagram."""
+    """The rank-metric codes over GF(q) of distance delta that searches have found, and their refutations."""
 
     q: int
     delta: int

@@ -27,11 +27,27 @@ from workbench.rank.diagram import check_vector
 from workbench.runs.checked import as_certificate, verified, verified_code
 from workbench.runs.grid import integers
 from workbench.runs.result import CodeResult, Result
-from workbench.text import write_atomically
+from workbench.store.checkpoints import Checkpoint, read_checkpoint, write_checkpoint
+from workbench.text import require_writable, write_atomically
+from workbench.verifier.refutation import Replaying
 from workbench.verifier.verdict import Verification
 
 File = str | os.PathLike[str] | Result | SubspaceCode | RankCode
 _decoders: weakref.WeakKeyDictionary[SubspaceCode, Decoder] = weakref.WeakKeyDictionary()
+
+
+def _resuming(how: Replaying, path: Path, name: str) -> Replaying:
+    """A replay that keeps its progress in a file. `name` tells its certificate from others."""
+    require_writable(path)
+    try:
+        saved = read_checkpoint(path) if path.exists() else Checkpoint(lineage=name)
+    except InputError as error:
+        raise InputError(f"cannot use the checkpoint {path}: {error}") from None
+    if saved.lineage != name:
+        raise InputError(f"the checkpoint {path} is not that of this certificate's replay")
+    return dataclasses.replace(
+        how, state=saved.replay, save=lambda state: write_checkpoint(path, Checkpoint(lineage=name, replay=state))
+    )
 
 
 def verify(
@@ -46,15 +62,25 @@ def verify(
     modulus: str | int | Sequence[int] | None = None,
     method: str = "auto",
     jobs: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Verification:
     """Check a certificate, somebody else's file, or a code. Raises `LimitError` if that cannot be finished.
 
     `delta` says that the file holds a rank-metric code, as a basis or as all its words. Without `d`, a file that
-    claims no distance has its minimum distance found. `method` is auto, structure or words.
+    claims no distance has its minimum distance found. `method` is auto, structure or words; or second, to check a
+    refutation by the second route in place of a replay. A replay uses `jobs` cores, and is saved to the file
+    `checkpoint` and resumed from it.
     """
     found = as_certificate(file, q=q, n=n, k=k, d=d, delta=delta, format=format, modulus=modulus)
     threads = (os.cpu_count() or 1) if jobs is None else integer("jobs", jobs, 1, 4096)
-    verdict = verify_certificate(found, method, jobs=threads)
+    if method == "second" and found.refutation is None:
+        raise InputError("the second route checks a refutation, and there is none here")
+    how = Replaying(threads, second=method == "second")
+    if checkpoint is not None:
+        if found.refutation is None or how.second:
+            raise InputError("a checkpoint is for the replay of a refutation, and there is none here")
+        how = _resuming(how, Path(checkpoint), certificate.digest(certificate.encode(found.code, found.refutation)))
+    verdict = verify_certificate(found, method, how=how)
     return verdict if found.claims_distance else dataclasses.replace(verdict, facts={**verdict.facts, "d": None})
 
 

@@ -39,11 +39,12 @@ def bounds(mixed: bool, table: str | None, as_json: bool, **given: str | None) -
     DELTA,
     click.Option(
         ["--method"],
-        type=click.Choice(["auto", "structure", "words"]),
+        type=click.Choice(["auto", "structure", "words", "second"]),
         default="auto",
-        help="By structure, word by word, or as fits.",
+        help="By structure, word by word, or as fits; second checks a refutation by the second route.",
     ),
     click.Option(["--jobs"], type=int, metavar="N", help="Cores for replaying a refutation.  [default: all]"),
+    click.Option(["--checkpoint"], metavar="FILE", help="Save a replay's progress here, and go on from it."),
     JSON,
 )
 def verify(as_json: bool, **arguments: Any) -> int:

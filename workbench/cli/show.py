@@ -46,7 +46,7 @@ def _describe_probe(result: FerrersResult) -> str:
             str(code.diagram),
             ", ".join(f"nu_{i} = {value}" for i, value in enumerate(result.nu)) + f"; the bound is {result.bound}.",
             *([str(code)] if code.basis.size <= 20_000 else []),
-            *result.details.get("notes", ()),
+            *filter(None, ["\n".join(result.details.get("notes", ()))]),
         ]
     )
 

@@ -10,13 +10,13 @@ from workbench.formats.certificate import Certificate, Claim
 from workbench.interrupts import interruptible
 from workbench.rank.code import RankCode
 from workbench.verifier.check import verify_code, verify_rank_code
-from workbench.verifier.refutation import verify_refutation
+from workbench.verifier.refutation import Replaying, verify_refutation
 from workbench.verifier.verdict import Verification
 
 
 @interruptible()
 def verify_certificate(
-    certificate: Certificate, method: str = "auto", replay: bool = True, jobs: int = 1
+    certificate: Certificate, method: str = "auto", replay: bool = True, how: Replaying | None = None
 ) -> Verification:
     """Check every claim about the code, and replay a refutation unless told not to."""
     code = certificate.code
@@ -25,7 +25,7 @@ def verify_certificate(
     else:
         verdict = verify_rank_code(code, certificate.amount)
         if verdict.valid and replay and certificate.refutation is not None:
-            verdict = verify_refutation(code, certificate.refutation, verdict, jobs)
+            verdict = verify_refutation(code, certificate.refutation, verdict, how or Replaying())
     verdict = dataclasses.replace(verdict, read_as=certificate.reading)
     for claim in sorted(certificate.claims, key=lambda claim: not claim.firm) if verdict.valid else ():
         if fault := _fault(claim, code, verdict):

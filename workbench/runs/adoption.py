@@ -14,20 +14,26 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from workbench.algebra.field import field
+import joblib
+
 from workbench.errors import InputError
+from workbench.formats.certificate import decode
+from workbench.formats.checked import require_valid, verify_certificate
 from workbench.parameters import CellKey, DiagramKey, Need
-from workbench.rank.construct import Builder
+from workbench.rank.code import RankCode
+from workbench.rank.transfer import Refuted
 from workbench.runs.lookup import stored_if_larger
 from workbench.runs.result import CodeResult, FerrersResult, make_result
 from workbench.runs.search import Search, find_search
 from workbench.runs.session import Session
 from workbench.runs.task import Settings, Task
 from workbench.store import library
+from workbench.store.diagrams import Knowledge
 from workbench.store.folder import Store
 from workbench.store.shelf import Shelf, Shelved
-from workbench.store.witnesses import add_witnesses, shipped_witnesses
+from workbench.store.witnesses import add_refutation, add_witnesses, shipped_witnesses
 from workbench.text import write_failure
+from workbench.verifier.refutation import Replaying
 
 _CONSTRUCTIONS = "construct"  # The search that carries improvements up.
 _CELLS_A_BATCH = 24  # The library is written after each batch, so an interrupt loses no more.
@@ -35,7 +41,7 @@ _CELLS_A_BATCH = 24  # The library is written after each batch, so an interrupt 
 
 @dataclass(frozen=True)
 class Gain:
-    """An improvement of the library: of the size of a cell's code, or of the dimension of a diagram's."""
+    """An improvement of the library: of the size of a cell's code, or of a diagram's dimension or upper bound."""
 
     subject: CellKey | DiagramKey
     before: int
@@ -70,15 +76,33 @@ def _shelve(q: int, results: Iterable[tuple[CodeResult, str]]) -> list[Gain]:
     return gains
 
 
-def _take_witness(store: Store, diagram: DiagramKey) -> list[Gain]:
+def _take_diagram(store: Store, diagram: DiagramKey, known: Knowledge) -> Iterator[Gain]:
+    """The stored witness and the stored refutation, where they say more than the library."""
     q, delta, rows = diagram
-    known = Builder(field(q), shipped_witnesses(q)).plan(rows, delta).dimension
-    best = store.best(each for each in store.of_subject(diagram) if each.rank.merit.amount > known)
-    if best is None:
-        return []
-    result = cast(FerrersResult, make_result(best, True, None))
-    add_witnesses(q, [result.code])
-    return [Gain(diagram, known, result.dimension, result.origin)]
+    held = known.pair(rows, delta)
+    entries = store.of_subject(diagram)
+    if best := store.best(each for each in entries if each.is_witness and each.rank.merit.amount > held.dimension):
+        code = cast(FerrersResult, make_result(best, True, None)).code
+        add_witnesses(q, [code])
+        known.builder.add(code)
+        yield Gain(diagram, held.dimension, code.dimension, code.origin)
+    if best := store.best(each for each in entries if each.refuted and each.refuted <= held.upper):
+        found = decode(best.record.data)
+        assert isinstance(found.code, RankCode) and found.refutation is not None
+        require_valid(verify_certificate(found, how=Replaying(joblib.cpu_count(), known.refuted)), str(best.path))
+        base = Refuted.behind(found.code, found.refutation)
+        add_refutation(known.builder.code(base.rows, base.delta), base.record)
+        known.refuted.append(base)
+        yield Gain(diagram, held.upper, known.upper(rows, delta), "refutation: a lower upper bound")
+
+
+def _take_diagrams(store: Store, q: int) -> Iterator[Gain]:
+    """Those that say most of others come first, so that few are needed: a large delta, a small diagram."""
+    diagrams = [each for each in store.subjects() if isinstance(each, DiagramKey) and each.q == q]
+    wanted = [each for each in diagrams if any(e.is_witness or e.refuted for e in store.of_subject(each))]
+    known = Knowledge(q) if wanted else None
+    for diagram in sorted(wanted, key=lambda each: (-each.delta, sum(each.rows))):
+        yield from _take_diagram(store, diagram, cast(Knowledge, known))
 
 
 def _take_code(store: Store, cell: CellKey) -> list[Gain]:
@@ -89,10 +113,10 @@ def _take_code(store: Store, cell: CellKey) -> list[Gain]:
 def take_improvements(store: Store, fields: Sequence[int], lengths: Sequence[int]) -> Iterator[Gain]:
     """Copy what the store has better than the library. Each code is verified on the way."""
     held = {cell for q in library.FIELDS for cell in library.held_cells(q)}
-    for subject in store.subjects():
-        if isinstance(subject, DiagramKey):
-            yield from _take_witness(store, subject) if subject.q in fields and any(subject.rows) else ()
-        elif subject.smaller_side in held:
+    for q in fields:
+        yield from _take_diagrams(store, q)
+    for subject in (each for each in store.subjects() if isinstance(each, CellKey)):
+        if subject.smaller_side in held:
             yield from _take_code(store, subject) if subject.q in fields and subject.n in lengths else ()
         elif library.entry(subject) is None:
             warnings.warn(f"skipped codes with q > {library.FIELDS[-1]} or n > {library.LONGEST}", stacklevel=1)

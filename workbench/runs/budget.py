@@ -16,6 +16,7 @@ from workbench.errors import OutOfTime
 from workbench.store.library import Loans
 
 if TYPE_CHECKING:
+    from workbench.rank.transfer import Refuted
     from workbench.runs.search import Candidate
 
 T = TypeVar("T")
@@ -33,7 +34,8 @@ class Budget:
     A step is a fixed slice of work, so a search that never reads the clock gives the same answer for the same seed
     and steps. `known` holds the verified stored codes that the search asked for, and `library` lends the shipped ones.
     `save` hands in an improvement before the search ends, and `save_state` a JSON value that a later run of the same
-    task finds in `state`.
+    task finds in `state`. `refuted` has the refutations that came with `known`. In a team, `member` is this run's
+    number and the number of members.
     """
 
     seconds: float | None = None
@@ -45,6 +47,8 @@ class Budget:
     save: Callable[[Candidate], None] = _ignore
     save_state: Callable[[Any], None] = _ignore
     library: Loans = field(default_factory=Loans, kw_only=True)
+    refuted: tuple[Refuted, ...] = field(default=(), kw_only=True)
+    member: tuple[int, int] = field(default=(0, 1), kw_only=True)
     _started: float = field(default_factory=clock.now, repr=False)
     _cancelled: threading.Event = field(default_factory=threading.Event, repr=False)
 

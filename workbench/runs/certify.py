@@ -5,19 +5,26 @@ from __future__ import annotations
 import dataclasses
 import json
 import time
+from collections.abc import Iterable
 from typing import Any
 
 import workbench
 from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError, InvalidCodeError, WorkbenchError
 from workbench.formats import certificate
+from workbench.formats.certificate import Json
 from workbench.formats.checked import require_valid, verify_certificate
 from workbench.parameters import integer, plain
+from workbench.rank.code import RankCode
+from workbench.rank.transfer import Refuted
+from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate, Cell
 from workbench.runs.task import Task
 from workbench.store.folder import Verified
 from workbench.store.records import Effort, Record, RunRecord
+from workbench.store.witnesses import shipped_refutations
 from workbench.tables.computed import upper_bound
+from workbench.verifier.refutation import Replaying
 
 
 def _as_json(value: Any) -> Any:
@@ -39,7 +46,16 @@ def _check_against_task(code: SubspaceCode, wanted: object, bound: int | None) -
         raise InvalidCodeError(f"the {code!r} is larger than a bound that is said to be proved")
 
 
-def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, jobs: int = 1) -> Verified:
+def known_budget(task: Task, known: Iterable[Json]) -> Budget:
+    """A budget without limits, which has these stored certificates and, unless the task is fresh, the library."""
+    read = [certificate.decode(data) for data in known]
+    refuted = (Refuted.behind(c.code, c.refutation) for c in read if isinstance(c.code, RankCode) and c.refutation)
+    budget = Budget(fresh=task.settings.fresh, known=tuple(c.code for c in read), refuted=tuple(refuted))
+    budget.library.is_open = not budget.fresh
+    return budget
+
+
+def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, how: Replaying | None = None) -> Verified:
     """The candidate's result, after `seconds` of search. `finished` if the search has run to its end."""
     if not isinstance(candidate, Candidate):
         raise WorkbenchError(f"the search returned a {type(candidate).__name__}, not a Candidate")
@@ -61,7 +77,10 @@ def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, jo
         read = certificate.decode(data)
     except InputError as error:
         raise InvalidCodeError(f"the search's code is malformed: {error}") from None
-    verdict = verify_certificate(read, jobs=jobs)
+    how = how or Replaying()
+    if read.refutation and not task.settings.fresh:
+        how = dataclasses.replace(how, replayed=(*how.replayed, *shipped_refutations(read.code.field.q)))
+    verdict = verify_certificate(read, how=how)
     require_valid(verdict, "the search's code")
     if isinstance(read.code, SubspaceCode):
         _check_against_task(read.code, wanted, run.bound)

@@ -13,16 +13,16 @@ from typing import Any, Protocol
 
 from workbench.codes.code import SubspaceCode
 from workbench.errors import WorkbenchError
-from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.interrupts import interruptible
 from workbench.runs.budget import Budget
-from workbench.runs.certify import certify, through_json
+from workbench.runs.certify import certify, known_budget, through_json
 from workbench.runs.search import Candidate
 from workbench.runs.task import Task
 from workbench.store.checkpoints import Checkpoint
 from workbench.store.folder import Store, Verified
 from workbench.store.records import Record
+from workbench.verifier.refutation import Replaying
 
 WORKER_DIED = "its worker died twice, perhaps for lack of memory"
 _SHORTEST_PAUSE = 1.0  # Seconds between two saves.
@@ -34,7 +34,7 @@ class Job:
     """A task with all it needs from the store. `jobs` is its share of the cores.
 
     `seed` replaces the task's own in a further run. A member of a team runs for a `round` of that many seconds, and
-    hands its state back in the reply instead of saving it.
+    hands its state back in the reply instead of saving it. `member` is as in `Budget`.
     """
 
     task: Task
@@ -43,6 +43,7 @@ class Job:
     checkpoint: Checkpoint = Checkpoint()
     seed: int | None = None
     round: float | None = None
+    member: tuple[int, int] = (0, 1)
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,12 @@ class _Saver(threading.Thread):
             self._candidate = candidate
 
     def _offer_state(self, state: Any) -> None:
-        self._checkpoint = Checkpoint(state, self._checkpoint.saves + 1, self._checkpoint.lineage)
+        self._checkpoint = dataclasses.replace(self._checkpoint, state=state, saves=self._checkpoint.saves + 1)
+
+    def save_replay(self, state: Any) -> None:
+        """At once, since the thread has ended by the time of a replay."""
+        self._checkpoint = dataclasses.replace(self._checkpoint, replay=state, saves=self._checkpoint.saves + 1)
+        self.flush()
 
     def run(self) -> None:
         pause, longest = _SHORTEST_PAUSE, 0.0
@@ -179,6 +185,7 @@ class _Saver(threading.Thread):
 
 def _search(job: Job, budget: Budget, saver: _Saver | None) -> Verified:
     task, started, finished_with = job.task, time.monotonic(), None
+    how = Replaying(job.jobs, budget.refuted, state=job.checkpoint.replay, save=saver.save_replay if saver else None)
     if saver:
         saver.start()
     try:
@@ -188,7 +195,7 @@ def _search(job: Job, budget: Budget, saver: _Saver | None) -> Verified:
             saver.stop()
             if getattr(candidate, "refutation", None):  # Replaying it may take as long as the search did.
                 saver.flush()
-        verified = certify(task, _with_loans(candidate, budget), time.monotonic() - started, True, job.jobs)
+        verified = certify(task, _with_loans(candidate, budget), time.monotonic() - started, True, how)
         finished_with = verified.record.amount
         return verified
     finally:
@@ -202,10 +209,9 @@ def execute(job: Job, sink: Sink | None) -> Reply:
     settings, saver = job.task.settings, None
     try:
         with interruptible():
-            known = tuple(certificate.decode(data).code for data in job.known)
-            seconds, states = job.round or job.task.seconds, deque([job.checkpoint.state], maxlen=1)
-            budget = Budget(seconds, settings.steps, job.jobs, settings.fresh, known, job.checkpoint.state)
-            budget.library.is_open = not settings.fresh
+            budget, states = known_budget(job.task, job.known), deque([job.checkpoint.state], maxlen=1)
+            budget.seconds, budget.steps, budget.jobs = job.round or job.task.seconds, settings.steps, job.jobs
+            budget.state, budget.member = job.checkpoint.state, job.member
             if job.round:
                 budget.save_state = states.append
             saver = None if sink is None else _Saver(job, sink, budget)

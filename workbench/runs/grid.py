@@ -108,11 +108,12 @@ class _Entries:
         from workbench.algebra.field import field
         from workbench.algebra.subspace import format_row
 
-        is_group = name == "generators"  # Skeletons and parity checks are binary, whatever the code's field.
-        base = field(q if is_group else 2)
+        is_group, are_matrices = name == "generators", name in ("generators", "subcode")
+        base = field(q if are_matrices else 2)  # Skeletons and parity checks are binary, whatever the code's field.
         rows = base.array(self.rows, name)
-        if not rows.size or rows.ndim > 2 + is_group or (rows.ndim == 3 and rows.shape[1] != rows.shape[2]):
-            raise InputError(f"{name} must be {'square matrices' if is_group else 'rows'}, not of shape {rows.shape}")
+        if not rows.size or rows.ndim > 2 + are_matrices or (is_group and len(set(rows.shape[1:])) > 1):
+            what = "square matrices" if is_group else "matrices" if are_matrices else "rows"
+            raise InputError(f"{name} must be {what}, not of shape {rows.shape}")
         return tuple(format_row(base.q, row) for row in rows.reshape(-1, rows.shape[-1]))
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from workbench.formats.certificate import decode
 from workbench.parameters import CellKey, decimal, parse_decimal
 from workbench.rank.diagram import FerrersDiagram
+from workbench.store.diagrams import status_of
 from workbench.store.known import bounds_table
 from workbench.store.records import RunRecord
 
@@ -203,7 +204,7 @@ class FerrersResult(Result):
 
     @property
     def status(self) -> str:
-        return "attained" if self.dimension == self.bound else "refuted" if self.upper < self.bound else "open"
+        return status_of(self.dimension, self.upper, self.bound)
 
     @property
     def origin(self) -> str:

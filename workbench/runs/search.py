@@ -123,6 +123,8 @@ class Search:
     grows as it goes on, so that the checkpoints of any two runs can be compared. `subject` gives the cell or diagram
     of the result, where the parameters are no `Cell`, so that its folder can be checked before the search.
     `merge` unites a list of saved states into one; a search that has it can use several Dask workers for one task.
+    `is_outdated` says whether what a budget knows would improve a stored result, so that its task must run again.
+    `outlook` gives, for a saved state, the work done and an estimate of the work left, or None.
     """
 
     name: str
@@ -136,6 +138,8 @@ class Search:
     progress: Callable[[Any], Any] | None = None
     subject: Callable[[Any], CellKey | DiagramKey] | None = None
     merge: Callable[[list[Any]], Any] | None = None
+    is_outdated: Callable[[Any, Budget], bool] | None = None
+    outlook: Callable[[Any], tuple[float, ...] | None] | None = None
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,9 @@ from workbench.errors import InputError, LimitError, WorkbenchError
 from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.parameters import CellKey, DiagramKey, Need, integer
-from workbench.runs.certify import certify
+from workbench.rank.transfer import Refuted
+from workbench.runs.budget import Budget
+from workbench.runs.certify import certify, known_budget
 from workbench.runs.cluster import ClusterWorkers
 from workbench.runs.execute import Job, Reply
 from workbench.runs.local import LocalWorkers
@@ -29,6 +31,7 @@ from workbench.store.folder import Store, Verified
 from workbench.store.records import Effort, Record
 from workbench.tables.cited import read_table
 from workbench.text import write_atomically
+from workbench.verifier.refutation import Replaying
 
 _cores = cache(joblib.cpu_count)
 
@@ -96,8 +99,14 @@ class Session:
         """The stored result, if running the task again could add nothing."""
         stored = None if task.settings.fresh else self._stored(task)
         if stored and (stored.record.run.final or self._was_tried(task, self._effort(task))):
-            return make_result(stored, True, self.table)
+            result, is_outdated = make_result(stored, True, self.table), task.search.is_outdated
+            if stored.record.run.final or not is_outdated or not is_outdated(result, self.knowing(task)):
+                return result
         return None
+
+    def knowing(self, task: Task) -> Budget:
+        """What the task's search would find in its budget now."""
+        return known_budget(task, self.known(task, {}))
 
     def best_of(self, subject: CellKey | DiagramKey) -> Result | None:
         """The best stored result for a cell or a diagram, whichever task found it."""
@@ -150,9 +159,10 @@ class Session:
         if self.store is not None and self._workers is None:
             self.store.require_writable({task.subject for task in tasks if task.subject})
 
-    def accept(self, task: Task, candidate: Candidate) -> Outcome:
-        """Verify and store a candidate that was made without a worker."""
-        return self._keep(task, Reply(certify(task, candidate, 0.0, True)), Effort(task.seconds, task.settings.steps))
+    def accept(self, task: Task, candidate: Candidate, replayed: Sequence[Refuted] = ()) -> Outcome:
+        """Verify and store a candidate that was made without a worker. `replayed` are earlier refutations."""
+        verified = certify(task, candidate, 0.0, True, Replaying(self.jobs, replayed))
+        return self._keep(task, Reply(verified), Effort(task.seconds, task.settings.steps))
 
     def _seed(self, task: Task, effort: Effort) -> int | None:
         """Added time would be wasted on the random choices that the task has made before."""

@@ -6,6 +6,7 @@ best code. The team is as large as the cluster is at the start of a round, so wo
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import time
 import warnings
@@ -13,8 +14,8 @@ from collections.abc import Iterator, Sequence
 
 from workbench.runs.cluster import ClusterWorkers
 from workbench.runs.execute import Job, Reply, save_failure
-from workbench.store.checkpoints import Checkpoint
 from workbench.store.folder import Store, Verified
+from workbench.store.records import refutes_more
 
 _FIRST_ROUND = 10.0  # Seconds. Each is twice as long as the last...
 _LONGEST_ROUND = 45.0  # ...up to this, so that a run that is killed loses under a minute.
@@ -43,7 +44,10 @@ class _Team:
         self._round = left if left < 1.25 * length else length
         known = (*job.known, self._best.record.data) if self._best else job.known
         seeds = (job.task.settings.seed_for(job.seed, self._checkpoint.saves, member) for member in range(count))
-        return [Job(job.task, job.jobs, known, self._checkpoint, seed, self._round) for seed in seeds]
+        return [
+            Job(job.task, job.jobs, known, self._checkpoint, seed, self._round, (member, count))
+            for member, seed in enumerate(seeds)
+        ]
 
     def end_round(self, replies: list[Reply]) -> None:
         """Take in what the members found. A member that fails costs its round; if all do, the task ends."""
@@ -55,8 +59,11 @@ class _Team:
             warnings.warn(f"{self.job.task}: one member of its team failed: {self._failure.error}", stacklevel=1)
         before = self._best
         # Of equal codes the earliest is kept, since it names the method that found it.
-        results = filter(None, [before, *(reply.result for reply in finished)])
+        results = list(filter(None, [before, *(reply.result for reply in finished)]))
         self._best = max(results, key=lambda result: result.record.merit, default=None)
+        for other in results:
+            if self._best and refutes_more(other.record.refuted, self._best.record.refuted):
+                self._best = self._best._replace(record=self._best.record.with_refutation_of(other.record))
         self._save([reply.state for reply in finished if reply.state is not None], self._best is not before)
         is_spent = all(reply.spare > self._round / 2 for reply in finished)
         self.is_done = is_spent or self._left <= 0 or bool(self._best and self._best.record.run.final)
@@ -64,7 +71,8 @@ class _Team:
     def _save(self, states: list[object], has_improved: bool) -> None:
         task, old = self.job.task, self._checkpoint
         assert task.search.merge is not None
-        self._checkpoint = Checkpoint(task.search.merge(states) if states else old.state, old.saves + 1, old.lineage)
+        merged = task.search.merge(states) if states else old.state
+        self._checkpoint = dataclasses.replace(old, state=merged, saves=old.saves + 1)
         try:
             if self._store is not None and states:
                 self._store.checkpoints.write(task.key, self._checkpoint, task.search.progress)

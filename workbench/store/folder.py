@@ -11,7 +11,7 @@ import hashlib
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -84,6 +84,7 @@ class Store:
         self.checkpoints = Checkpoints(self.folder)
         self._by_task: dict[str, dict[Path, Entry]] = {}
         self._by_subject: dict[Subject, dict[Path, Entry]] = {}
+        self._of_diagrams: dict[frozenset[Path], Record] = {}
         if scan:
             for root, _, names in os.walk(self.folder):
                 inner = Path(root)
@@ -186,17 +187,27 @@ class Store:
         if isinstance(need, CellKey):
             return [self.of_subject(need)]
         diagrams = sorted(each for each in self._by_subject if isinstance(each, DiagramKey) and each.witnesses == need)
-        return [[entry for entry in self.of_subject(diagram) if entry.is_witness] for diagram in diagrams]
+        return [[entry for entry in self.of_subject(each) if entry.is_witness or entry.refuted] for each in diagrams]
+
+    def _best_record(self, group: list[Entry]) -> Record | None:
+        """A diagram's result is small, and is asked for by many tasks, so it is verified once."""
+        paths = frozenset(entry.path for entry in group)
+        record = self._of_diagrams.get(paths) or ((best := self.best(group)) and best.record)
+        if record and isinstance(record.subject, DiagramKey):
+            self._of_diagrams[paths] = record
+        return record
 
     def known(self, need: CellKey | WitnessKey) -> list[Record]:
-        """The best code of a cell, or the best witness on each diagram."""
-        return [best.record for best in map(self.best, self._groups(need)) if best]
+        """The best code of a cell; or for each diagram that has them, the best witness and the best refutation."""
+        return list(filter(None, map(self._best_record, self._groups(need))))
 
-    def fingerprint(self, needs: Iterable[CellKey | WitnessKey], search: str) -> str:
+    def fingerprint(self, needs: Sequence[CellKey | WitnessKey], search: str) -> str:
         """Changes when another search stores something better for one of `needs`. Empty if none has stored any."""
         groups = ([e for e in group if e.search != search] for need in needs for group in self._groups(need))
         # Stored results hold this digest, so the text that it is taken of must stay as it is.
         amounts = [f"{tuple(group[0].subject)}{max(e.rank.merit.amount for e in group):x}" for group in groups if group]
+        groups = (group for need in needs if isinstance(need, WitnessKey) for group in self._groups(need))
+        amounts += sorted(f"{tuple(e.subject)}<{e.refuted}" for group in groups for e in group if e.refuted)
         return hashlib.sha256("".join(amounts).encode()).hexdigest()[:16] if amounts else ""
 
     def put(self, record: Record) -> Path:

@@ -1,4 +1,7 @@
-"""The library's witnesses: rank-metric codes that were costly to find. They are verified when they are loaded."""
+"""The library's rank-metric results: witnesses that were costly to find, and refutations.
+
+A witness is verified when it is loaded. A refutation was replayed when it came in, and is held by its checksum.
+"""
 
 from __future__ import annotations
 
@@ -9,41 +12,74 @@ from pathlib import Path
 
 from workbench.errors import InputError
 from workbench.formats import certificate
-from workbench.formats.certificate import Json
+from workbench.formats.certificate import Certificate, Json
 from workbench.rank.code import RankCode
+from workbench.rank.transfer import Refuted
 from workbench.store import library
+from workbench.store.records import sealed
 from workbench.text import read_text, write_atomically
 from workbench.verifier.rank import check_rank_code
 
 
-def _path(q: int) -> Path:
-    return library.folder() / f"witnesses-q{q}.json"
+def _path(kind: str, q: int) -> Path:
+    return library.folder() / f"{kind}-q{q}.json"
 
 
 def _certificates(path: Path) -> list[Json]:
-    found = certificate.loads(read_text(path)) if path.exists() else []
+    try:
+        found = certificate.loads(read_text(path)) if path.exists() else []
+    except InputError as error:
+        raise InputError(f"the library file {path} cannot be used: {error}") from None
     if not isinstance(found, list):
         raise InputError(f"the library file {path} is not a list of certificates")
     return found
 
 
+def _rank_code(path: Path, q: int, found: Certificate) -> RankCode:
+    if not isinstance(found.code, RankCode) or found.code.field.q != q:
+        raise InputError(f"the library file {path} holds something that is no rank-metric code over GF({q})")
+    return found.code
+
+
 @lru_cache(maxsize=64)
-def _read(path: Path, edition: tuple[int, ...]) -> tuple[RankCode, ...]:
-    codes = []
-    for data in _certificates(path):
-        code = certificate.decode(data).code
-        if not isinstance(code, RankCode):
-            raise InputError(f"the library file {path} holds a subspace code among its witnesses")
+def _witnesses(q: int, path: Path, edition: tuple[int, ...]) -> tuple[RankCode, ...]:
+    codes = tuple(_rank_code(path, q, certificate.decode(data)) for data in _certificates(path))
+    for code in codes:
         check_rank_code(code, code.delta)
-        codes.append(code)
-    return tuple(codes)
+    return codes
+
+
+@lru_cache(maxsize=64)
+def _refutations(q: int, path: Path, edition: tuple[int, ...]) -> tuple[Refuted, ...]:
+    found = []
+    for data in _certificates(path):
+        read = certificate.decode(data)
+        if read.refutation is None or data.get("digest") != certificate.digest(data):
+            raise InputError(f"the library file {path} cannot be used: a refutation was changed after it was stored")
+        found.append(Refuted.behind(_rank_code(path, q, read), read.refutation))
+    return tuple(found)
 
 
 def shipped_witnesses(q: int) -> tuple[RankCode, ...]:
-    return _read(_path(q), library.edition(_path(q)))
+    path = _path("witnesses", q)
+    return _witnesses(q, path, library.edition(path))
+
+
+def shipped_refutations(q: int) -> tuple[Refuted, ...]:
+    path = _path("refutations", q)
+    return _refutations(q, path, library.edition(path))
+
+
+def _append(path: Path, added: Iterable[Json]) -> None:
+    held = [*_certificates(path), *added]
+    write_atomically(path, ["[\n" + ",\n".join(map(json.dumps, held)) + "\n]\n"])
 
 
 def add_witnesses(q: int, codes: Iterable[RankCode]) -> None:
     """Add verified codes over GF(q), a certificate a line."""
-    held = [*_certificates(_path(q)), *map(certificate.encode, codes)]
-    write_atomically(_path(q), ["[\n" + ",\n".join(map(json.dumps, held)) + "\n]\n"])
+    _append(_path("witnesses", q), map(certificate.encode, codes))
+
+
+def add_refutation(code: RankCode, record: Json) -> None:
+    """Add a refutation that has been replayed, in the certificate of a code on its diagram."""
+    _append(_path("refutations", code.field.q), [sealed(certificate.encode(code, record))])
