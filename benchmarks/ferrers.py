@@ -4,14 +4,14 @@ from statistics import geometric_mean
 
 import workbench
 from benchmarks.measure import row, timed
-from searches.ferrers.atlas import pairs
+from workbench.rank.diagram import pairs_in_box
 
 SEEDS = (0, 1, 2)
 PATIENCE = 3
 
 
 def run() -> None:
-    cases = [{"rows": d.rows, "delta": delta} for d, delta in pairs(5, 5) if d.is_irreducible(delta)]
+    cases = [{"rows": d.rows, "delta": delta} for d, delta in pairs_in_box(5, 5) if d.is_irreducible(delta)]
     means = {}
     for engine in ("construct", "local", "exhaustive", "cpsat"):
         workbench.ferrers(q=2, rows=(5, 4, 4, 4, 1), delta=3, engine=engine, time_limit=0.5)

@@ -3,16 +3,48 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from searches.lazy import lazy
 from workbench.errors import InputError
 from workbench.parameters import MAX_N, DiagramKey, Need, WitnessKey, integer, prime_power
 from workbench.rank.diagram import FerrersDiagram
-from workbench.runs.search import Search, Survey, option
+from workbench.runs.search import Search, Survey, option, rows_option
 
 ENGINES = ("auto", "construct", "local", "cpsat", "exhaustive")
 MAX_BOX = 8
+
+
+def _diagram(given: Mapping[str, Any]) -> FerrersDiagram:
+    rows, columns = given.get("rows", ()), given.get("columns", ())
+    if bool(rows) == bool(columns):
+        raise InputError("give either rows or columns" + (", not both" if rows else ""))
+    diagram = FerrersDiagram(rows) if rows else FerrersDiagram.from_columns(columns)
+    if not diagram.dots:
+        raise InputError("the diagram has no dots")
+    return diagram
+
+
+def _generators(path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
+    from workbench.formats.foreign.vectors import read_generators
+
+    prime_power(given["q"])
+    return read_generators(path, given["q"], sum(_diagram(given).shape))
+
+
+def _subcode(path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
+    """A code with smaller matrices goes to the top right of the diagram."""
+    from workbench.algebra.subspace import format_row
+    from workbench.rank.code import RankCode, resize
+    from workbench.runs.checked import verified
+
+    code, shape = verified(path, q=given["q"], delta=given["delta"]), _diagram(given).shape
+    assert isinstance(code, RankCode)
+    if not code.dimension or resize(code.mirrored, *shape).sum() != code.basis.sum():
+        raise InputError(f"the code in {path} " + ("does not fit the diagram" if code.dimension else "has no basis"))
+    return tuple(format_row(code.field.q, row[::-1]) for matrix in resize(code.mirrored, *shape) for row in matrix)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,15 +60,15 @@ class Ferrers:
     )
     dimension: int | None = option("Look for this dimension instead of the bound.", None)
     conjugate: bool = option("Enumerate on the other orientation of the diagram, for a second route.", False)
+    generators: tuple[str, ...] = rows_option(
+        "A group to prescribe: the rows of matrices diag(A, B), acting as M -> A^-1 M B; or a file.", _generators
+    )
+    subcode: tuple[str, ...] = rows_option("A code to extend: the rows of its basis matrices; or a file.", _subcode)
 
     def __post_init__(self) -> None:
         prime_power(self.q)
         integer("delta", self.delta, 1, MAX_N)
-        if bool(self.rows) == bool(self.columns):
-            raise InputError("give either rows or columns" + (", not both" if self.rows else ""))
-        diagram = FerrersDiagram(self.rows) if self.rows else FerrersDiagram.from_columns(self.columns)
-        if not diagram.dots:
-            raise InputError("the diagram has no dots")
+        diagram = _diagram(vars(self))
         object.__setattr__(self, "rows", diagram.rows)
         object.__setattr__(self, "columns", ())
         if self.dimension is not None and integer("dimension", self.dimension, 1) > diagram.bound(self.delta):
@@ -44,6 +76,17 @@ class Ferrers:
                 f"dimension {self.dimension} is above the bound {diagram.bound(self.delta)} of "
                 "Theorem 1, so no code has it"
             )
+        for name, count in (("generators", sum(diagram.shape)), ("subcode", diagram.shape[0])):
+            if len(getattr(self, name)) % count:
+                raise InputError(
+                    f"{name} must list {count} rows for each matrix, not {len(getattr(self, name))} in all"
+                )
+        if self.is_prescribed and (self.engine in ("construct", "exhaustive") or not self.target):
+            raise InputError("generators and subcode need a positive bound, and the engine auto, local or cpsat")
+
+    @property
+    def is_prescribed(self) -> bool:
+        return bool(self.generators or self.subcode)
 
     @property
     def diagram(self) -> FerrersDiagram:
@@ -51,8 +94,8 @@ class Ferrers:
 
     @property
     def runs_alone(self) -> bool:
-        """Whether one engine is asked for by name. It then uses no witness, and must find its own code."""
-        return self.engine not in ("auto", "construct")
+        """Whether an engine or a prescription is given. The search then uses no witness, and must find its own code."""
+        return self.engine not in ("auto", "construct") or self.is_prescribed
 
     @property
     def target(self) -> int:
@@ -80,7 +123,8 @@ class Atlas:
 
 
 def witnesses_for(probe: Ferrers) -> list[Need]:
-    return [WitnessKey(probe.q, delta) for delta in range(3, probe.delta + 1)]
+    """Refutations come from smaller distances, and witnesses from all."""
+    return [WitnessKey(probe.q, delta) for delta in range(3, MAX_N + 1)]
 
 
 def _subject(probe: Ferrers) -> DiagramKey:
@@ -94,7 +138,10 @@ FERRERS = Search(
     time_limit=60.0,
     needs=witnesses_for,
     subject=_subject,
-    progress=lazy("workbench.enumeration.run", "progress_of"),
+    progress=lazy("workbench.enumeration.states", "progress_of"),
+    merge=lazy("workbench.enumeration.states", "merge"),
+    outlook=lazy("workbench.enumeration.states", "outlook"),
+    is_outdated=lazy("searches.ferrers.probe", "is_outdated"),
     writers={"model": lazy("searches.ferrers.sat", "write_model", "Write the exact model as DIMACS CNF and stop.")},
 )
 ATLAS = Survey("atlas", Atlas, lazy("searches.ferrers.atlas", "survey"), time_limit=10.0)

@@ -1,8 +1,6 @@
-"""The engines that look for a rank-metric code of one dimension, behind one protocol.
+"""The engines that look for a rank-metric code of one dimension.
 
-An engine is made for a `Question`, and raises `LimitError` then if the question is too large for it. It is run in
-turns, each with a small budget, and goes on where it stopped. To add one, write such a class, list it in `ENGINES`,
-and say in `probe.plan` when it gets a turn.
+To add one, write an `Engine` (see `questions`), give it a `Kind`, and say in `probe.plan` when it gets a turn.
 """
 
 from __future__ import annotations
@@ -10,68 +8,21 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
 
-import numpy as np
-
-from searches.ferrers import Ferrers, sat
+from searches.ferrers import walsh
+from searches.ferrers.backtrack import Backtracking
+from searches.ferrers.cpsat import CpSatEngine
 from searches.ferrers.dives import DiveSearch
 from searches.ferrers.gibbs import GibbsSearch
+from searches.ferrers.questions import Answer, Engine, Question, Refutation
 from searches.ferrers.symmetric import SymmetricSearch
-from workbench.algebra.field import Field
-from workbench.algebra.jit import Array
-from workbench.enumeration.run import Enumeration, prefers_conjugate
-from workbench.rank.code import FOUND, RankCode
+from workbench.algebra.jit import Array, random_state
+from workbench.enumeration.run import Crew, Enumeration, prefers_conjugate, width_for
+from workbench.rank.code import FOUND
 from workbench.runs.budget import Budget
 
-# An enumeration that runs alone is checkpointed after this many parts or nodes, and at the end of every turn.
-_PARTS_A_CHECKPOINT = 1 << 8
-_NODES_A_CHECKPOINT = 1 << 20
-
-
-@dataclass(frozen=True)
-class Refutation:
-    """The record of a finished enumeration that found no code. The verifier replays it."""
-
-    record: dict[str, Any]
-
-    @property
-    def dimension(self) -> int:
-        return self.record["dimension"]
-
-
-Answer = RankCode | Refutation | None
-
-
-@dataclass(frozen=True)
-class Question:
-    """Does the diagram of `wanted` have a code of this `dimension`?
-
-    `start` is the best code known. `budget` is that of the whole task, which holds its checkpoint. `note` adds a line
-    to the result, and `enumerate` gives the exhaustive engine a turn on the same question.
-    """
-
-    wanted: Ferrers
-    field: Field
-    dimension: int
-    start: RankCode
-    seed: int
-    random: np.random.Generator
-    budget: Budget
-    note: Callable[[str], None]
-    enumerate: Callable[[Budget], Answer]
-
-    def code(self, mirrored_basis: Array, how: str) -> RankCode:
-        wanted = self.wanted
-        return RankCode.from_mirrored(self.field, wanted.rows, wanted.delta, mirrored_basis, None, f"{FOUND} {how}")
-
-
-class Engine(Protocol):
-    spent: bool
-    """Whether further turns would be of no use."""
-
-    def run(self, budget: Budget) -> Answer:
-        """Work until the budget ends. None means that the question is still open."""
+_STEPS_A_CHECKPOINT = 100  # For each thread of an enumeration. It is also saved at the end of every turn.
+_RANKS_A_STEP = 1_000_000
 
 
 class LocalEngine:
@@ -89,11 +40,16 @@ class LocalEngine:
         return None
 
 
-def gibbs(question: Question) -> Engine:
+def moves(question: Question) -> Engine:
+    """Changes one line at a time: weighing all moves at once where that is in reach, and else a sample of them."""
     wanted, k = question.wanted, question.dimension
+    problem, random = (question.field, wanted.rows, wanted.delta, k), question.random.spawn(1)[0]
+    if question.prescription:
+        search = walsh.WalshSearch(*problem, question.prescription.subcode, random, keeps_start=True)
+        return LocalEngine(question, search.step, "local search, as prescribed")
+    kind = walsh.WalshSearch if walsh.is_in_reach(wanted.q, wanted.rows, k) else GibbsSearch
     start = question.start if question.start.dimension < k else None
-    search = GibbsSearch(question.field, wanted.rows, wanted.delta, k, start, question.random.spawn(1)[0])
-    return LocalEngine(question, search.step, "local search")
+    return LocalEngine(question, kind(*problem, start, random).step, "local search")
 
 
 def dives(question: Question) -> Engine:
@@ -108,29 +64,54 @@ def symmetric(question: Question) -> Engine:
     return LocalEngine(question, search.step, "local search under a symmetry")
 
 
+class BacktrackingEngine:
+    """Backtracks in the templates of a prescription, for a step each."""
+
+    spent = False
+
+    def __init__(self, question: Question) -> None:
+        assert question.prescription is not None
+        self._question, self._prescription = question, question.prescription
+        self._state = random_state(question.random.spawn(1)[0])
+        self._search: Backtracking | None = None
+
+    def run(self, budget: Budget) -> Answer:
+        while not self.spent and budget.step():
+            if self._search is None or not self._prescription.is_settled:
+                template = self._prescription.draw()
+                self._search = Backtracking(template, self._question.wanted.delta) if template else None
+            attempt = self._search.run(_RANKS_A_STEP, self._state) if self._search else None
+            if attempt and attempt.basis is not None:
+                return self._question.code(attempt.basis, "backtracking, as prescribed")
+            self.spent = self._prescription.is_settled and (attempt is None or attempt.is_empty)
+        return None
+
+
 class ExhaustiveEngine:
     """The complete enumeration: the only engine that refutes. Alone, it spreads its parts over the task's cores."""
 
     spent = False
 
     def __init__(self, question: Question) -> None:
-        wanted, self._task = question.wanted, question.budget
+        wanted, task = question.wanted, question.budget
         conjugate = prefers_conjugate(wanted.diagram, wanted.delta) != wanted.conjugate
         self._search = Enumeration(question.field, wanted.diagram, wanted.delta, question.dimension, conjugate)
-        self._alone = wanted.runs_alone
-        if self._task.state:
-            self._search.resume(self._task.state)
-        self._work = self._search.advance(self._task.map if self._alone else map)
+        self._task, self._threads = task, task.jobs if wanted.runs_alone else 1
+        if task.state:
+            self._search.resume(task.state)
+        # A budget in steps promises the same answer on any number of cores, so they must not change the order.
+        width = width_for(self._threads if task.steps is None else 1)
+        self._work = self._search.advance(Crew(task.map if self._threads > 1 else map, width, *task.member))
 
     def run(self, budget: Budget) -> Answer:
-        search, saved_at = self._search, None
+        search, unsaved = self._search, 0
         for steps in self._work:
-            position = len(search.levels), search.next_part // _PARTS_A_CHECKPOINT, search.nodes // _NODES_A_CHECKPOINT
-            if self._alone and position != saved_at:
-                saved_at = position
+            unsaved += steps
+            is_over = not budget.step(steps) and not search.found and not search.exhausted
+            if is_over or unsaved >= _STEPS_A_CHECKPOINT * self._threads:
                 self._task.save_state(search.state())
-            if not budget.step(steps) and not search.found and not search.exhausted:
-                self._task.save_state(search.state())
+                unsaved = 0
+            if is_over:
                 return None
         if search.found:
             return dataclasses.replace(search.found, origin=f"{FOUND} exhaustive search")
@@ -138,35 +119,18 @@ class ExhaustiveEngine:
         return Refutation(search.record())
 
 
-class CpSatEngine:
-    """OR-Tools' CP-SAT on the exact model. It cannot be resumed, so it gets one turn."""
-
-    spent = False
-
-    def __init__(self, question: Question) -> None:
-        self._question = question
-        self._model = sat.Model(question.field, question.wanted.rows, question.wanted.delta, question.dimension)
-
-    def run(self, budget: Budget) -> Answer:
-        question, self.spent = self._question, True
-        status, basis = self._model.solve(budget, question.seed)
-        if status == "infeasible":
-            question.note(
-                f"CP-SAT finds dimension {question.dimension} infeasible; "
-                "that counts as a refutation once the enumeration agrees"
-            )
-            return question.enumerate(budget)
-        return None if basis is None else question.code(basis, "CP-SAT")
-
-
 @dataclass(frozen=True)
 class Kind:
-    """How an engine is made, and the value of `--engine` that it answers to."""
+    """How an engine is made, the value of `--engine` that it answers to, and its name for the user."""
 
     make: Callable[[Question], Engine]
     option: str
+    name: str
 
 
-GIBBS, DIVES, SYMMETRIC = (Kind(make, "local") for make in (gibbs, dives, symmetric))
-EXHAUSTIVE, CPSAT = Kind(ExhaustiveEngine, "exhaustive"), Kind(CpSatEngine, "cpsat")
-ENGINES = (GIBBS, DIVES, SYMMETRIC, EXHAUSTIVE, CPSAT)
+MOVES = Kind(moves, "local", "local search")
+DIVES = Kind(dives, "local", "dives")
+SYMMETRIC = Kind(symmetric, "local", "search under cyclic groups")
+BACKTRACKING = Kind(BacktrackingEngine, "local", "backtracking")
+EXHAUSTIVE = Kind(ExhaustiveEngine, "exhaustive", "the enumeration")
+CPSAT = Kind(CpSatEngine, "cpsat", "CP-SAT")

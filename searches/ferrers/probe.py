@@ -7,21 +7,25 @@ rounds of *turns*, whose length in steps doubles, so that an easy diagram is set
 from __future__ import annotations
 
 import dataclasses
+from collections import Counter
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from searches.ferrers import Ferrers, sat
-from searches.ferrers.engines import CPSAT, ENGINES, EXHAUSTIVE, Answer, Engine, Kind, Question, Refutation
-from searches.ferrers.witnesses import builder_for
-from workbench.algebra.field import field
+from searches.ferrers import Ferrers, walsh
+from searches.ferrers.advice import advice, estimate_of
+from searches.ferrers.engines import BACKTRACKING, CPSAT, DIVES, EXHAUSTIVE, MOVES, SYMMETRIC, Kind
+from searches.ferrers.prescribed import Prescription
+from searches.ferrers.questions import Answer, Engine, Question, Refutation
+from searches.ferrers.witnesses import knowledge_for
 from workbench.errors import LimitError
 from workbench.rank.code import FOUND, RankCode
-from workbench.rank.construct import Builder
 from workbench.runs.budget import Budget
+from workbench.runs.result import FerrersResult
 from workbench.runs.search import Candidate
+from workbench.store.diagrams import Knowledge
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,12 @@ class Tuning:
     longest_turn: int = 128  # Steps: a few seconds, so that no engine waits long for the others.
     fallback_turn: int = 8  # From turns this long, also look for one dimension more than the best code has.
     exhaustive_turn: int = 16  # From turns this long, enumerate too; setting that up costs about as much.
-    cpsat_round: int = 12  # CP-SAT gets its one turn once the others have had several of the longest.
-    cpsat_clauses: int = 300_000  # A larger model takes longer to build than a turn lasts.
+    cpsat_rounds: int = 10  # CP-SAT has a turn in one round of this many.
+    walsh_turns: int = 4  # The search that weighs all moves finds most, so its turn is as long as this many.
 
 
 TUNING = Tuning()
+_ENDLESS = 1 << 62
 
 
 class Assignment(NamedTuple):
@@ -41,40 +46,75 @@ class Assignment(NamedTuple):
     dimension: int
 
 
+def _for_prescription(wanted: Ferrers, rounds: int) -> list[Kind]:
+    has_moves = not wanted.generators and walsh.is_in_reach(wanted.q, wanted.rows, wanted.target)
+    kinds = [BACKTRACKING, *[MOVES] * (has_moves and rounds > 0)]
+    return kinds + [CPSAT] * (wanted.engine == "auto" and rounds % TUNING.cpsat_rounds == TUNING.cpsat_rounds - 1)
+
+
 def plan(wanted: Ferrers, target: int, best: int, turn: int, rounds: int) -> list[Assignment]:
     """Which engines look for which dimension in this round, when the best code has dimension `best`."""
     if wanted.engine in ("cpsat", "exhaustive"):
-        return [Assignment(kind, target) for kind in ENGINES if kind.option == wanted.engine]
-    local = [kind for kind in ENGINES if kind.option == "local"]
+        return [Assignment(CPSAT if wanted.engine == "cpsat" else EXHAUSTIVE, target)]
+    if wanted.is_prescribed:
+        return [Assignment(kind, target) for kind in _for_prescription(wanted, rounds)]
+    local = [MOVES, DIVES, SYMMETRIC]
     assignments = [Assignment(kind, target) for kind in local[: rounds + 1]]  # One more joins in each round.
     if best + 1 < target and turn >= TUNING.fallback_turn:
         assignments += [Assignment(kind, best + 1) for kind in local]
     if wanted.engine == "auto" and turn >= TUNING.exhaustive_turn:
         assignments.append(Assignment(EXHAUSTIVE, target))
-    is_small = sat.model_size(wanted.q, wanted.rows, wanted.delta, target) < TUNING.cpsat_clauses
-    if wanted.engine == "auto" and rounds == TUNING.cpsat_round and is_small:
+    if wanted.engine == "auto" and rounds % TUNING.cpsat_rounds == TUNING.cpsat_rounds - 1:
         assignments.append(Assignment(CPSAT, target))
     return assignments
+
+
+def deduced(wanted: Ferrers, known: Knowledge) -> Candidate:
+    """What the constructions, the witnesses and the refutations say, without any search."""
+    code, deduction = known.builder.code(wanted.rows, wanted.delta), known.deduce(wanted.rows, wanted.delta)
+    details = {"engine": "deduction" if deduction else "construct", "notes": deduction.reasons() if deduction else []}
+    is_refuted = deduction is not None and deduction.dimension <= wanted.target
+    if deduction and is_refuted and code.dimension < deduction.dimension - 1:
+        details["notes"] = [
+            *details["notes"],
+            f"To look for a larger code, give --dimension {deduction.dimension - 1}.",
+        ]
+    record = deduction.record() if deduction else None
+    return Candidate(code, details, final=is_refuted or code.dimension >= wanted.target, refutation=record)
+
+
+def is_outdated(result: FerrersResult, budget: Budget) -> bool:
+    """Whether a witness or a refutation has turned up that improves an open result."""
+    if Ferrers(**result.run_record.parameters).runs_alone:
+        return False
+    pair = knowledge_for(result.q, budget).pair(result.rows, result.delta)
+    return pair.dimension > result.dimension or pair.upper < result.upper
 
 
 class _Probe:
     def __init__(self, wanted: Ferrers, budget: Budget, seed: int) -> None:
         self.wanted, self.budget, self.seed = wanted, budget, seed
-        self.field, self.random = field(wanted.q), np.random.default_rng(seed)
-        builder = Builder(self.field) if wanted.runs_alone else builder_for(wanted.q, budget)
-        self.code = builder.code(wanted.rows, wanted.delta)
+        self.random = np.random.default_rng(seed)
+        known = Knowledge(wanted.q, shipped=False) if wanted.runs_alone else knowledge_for(wanted.q, budget)
+        self.builder, self.deduced = known.builder, deduced(wanted, known)
+        self.prescription = Prescription(wanted, self.builder.field, self.random) if wanted.is_prescribed else None
+        self.code = cast(RankCode, self.deduced.code)
         # An engine that runs alone must find its own code; the constructed one is only there to fall back on.
         self.reached = 0 if wanted.runs_alone else self.code.dimension
         self.target, self.engine = wanted.target, wanted.engine if wanted.runs_alone else "construct"
-        self.refutation: Refutation | None = None
+        self.refutation = Refutation(self.deduced.refutation) if self.deduced.refutation else None
         self.notes: list[str] = []
         self._engines: dict[Assignment, Engine | None] = {}
+        self._steps: Counter[Assignment] = Counter()
+        self._state = budget.state
         if budget.state and budget.state.get("refutation"):
             self._take(EXHAUSTIVE, Refutation(budget.state["refutation"]))
 
     def _save_state(self, state: dict[str, Any]) -> None:
         """The enumeration of the next dimension replaces the checkpoint, so that carries the refutation along."""
-        self.budget.save_state({**state, "refutation": self.refutation and self.refutation.record})
+        is_own = self.refutation is not None and self.refutation.record != self.deduced.refutation
+        self._state = {**state, "refutation": self.refutation.record if self.refutation and is_own else None}
+        self.budget.save_state(self._state)
 
     def _enumerate(self, dimension: int, budget: Budget) -> Answer:
         engine = self._engine(Assignment(EXHAUSTIVE, dimension))
@@ -85,9 +125,10 @@ class _Probe:
         if assignment not in self._engines:
             question = Question(
                 wanted=self.wanted,
-                field=self.field,
+                builder=self.builder,
                 dimension=assignment.dimension,
                 start=self.code,
+                prescription=self.prescription,
                 seed=self.seed,
                 random=self.random,
                 budget=dataclasses.replace(self.budget, save_state=self._save_state),
@@ -107,40 +148,62 @@ class _Probe:
         if self.budget.saves:
             self.budget.save(dataclasses.replace(self.candidate(), refutation=None))
 
+    def _is_wanted(self, code: RankCode) -> bool:
+        """A prescribed code is what the user asked for, even if a construction gives a larger one."""
+        return code.dimension > self.reached and (self.wanted.is_prescribed or code.dimension >= self.code.dimension)
+
     def _take(self, kind: Kind, answer: Answer) -> None:
         if isinstance(answer, Refutation):
             self.refutation, self.engine = answer, kind.option
             self.target = 0 if self.wanted.dimension else answer.dimension - 1
             self.reached = self.code.dimension
-        elif (
-            isinstance(answer, RankCode) and answer.dimension > self.reached and answer.dimension >= self.code.dimension
-        ):
+        elif isinstance(answer, RankCode) and self._is_wanted(answer):
             self.code, self.reached = answer, answer.dimension
             if self.refutation is None:
                 self.engine = kind.option
             self._save_code()
 
-    def _round(self, engines: list[Engine], turn: int) -> list[Answer]:
-        budget = self.budget
-        if self.wanted.engine in ("cpsat", "exhaustive"):
-            return [engine.run(budget) for engine in engines]
-        steps = turn if budget.steps is None else min(turn, budget.steps // max(1, len(engines)) + 1)
-        answers = budget.map(lambda engine: engine.run(dataclasses.replace(budget, steps=steps, jobs=1)), engines)
-        budget.step(steps * len(engines))
-        return answers
+    def _round(self, running: dict[Assignment, Engine], turn: int) -> list[Answer]:
+        budget, wanted = self.budget, self.wanted
+
+        def take_turn(assignment: Assignment) -> tuple[Answer, int]:
+            if wanted.engine in ("cpsat", "exhaustive"):
+                steps, jobs = budget.steps or _ENDLESS, budget.jobs
+            else:
+                is_walsh = assignment.kind is MOVES and walsh.is_in_reach(wanted.q, wanted.rows, assignment.dimension)
+                steps, jobs = turn * (TUNING.walsh_turns if is_walsh else 1), 1
+                steps = steps if budget.steps is None else min(steps, budget.steps // len(running) + 1)
+            own = dataclasses.replace(budget, steps=steps, jobs=jobs)
+            return running[assignment].run(own), steps - (own.steps or 0)
+
+        turns = budget.map(take_turn, running)
+        self._steps.update({assignment: steps for assignment, (_, steps) in zip(running, turns, strict=True)})
+        budget.step(max(1, sum(steps for _, steps in turns)))
+        return [answer for answer, _ in turns]
+
+    def _is_spent(self) -> bool:
+        """With a prescription, one engine that has seen every candidate speaks for all."""
+        return self.wanted.is_prescribed and any(engine and engine.spent for engine in self._engines.values())
 
     def run(self) -> None:
         turn, rounds = 1, 0
         self._save_code()
         while self.wanted.engine != "construct" and self.reached < self.target and not self.budget.expired:
             assignments = plan(self.wanted, self.target, self.code.dimension, turn, rounds)
-            running = [(each.kind, engine) for each in assignments if (engine := self._engine(each))]
-            answers = self._round([engine for _, engine in running], turn)
-            for (kind, _), answer in zip(running, answers, strict=True):
-                self._take(kind, answer)
-            if not running and turn == TUNING.longest_turn:
+            running = {each: engine for each in assignments if (engine := self._engine(each))}
+            for assignment, answer in zip(running, self._round(running, turn), strict=True):
+                self._take(assignment.kind, answer)
+            if self._is_spent() or (not running and rounds >= TUNING.cpsat_rounds):
                 break
             turn, rounds = min(2 * turn, TUNING.longest_turn), rounds + 1
+
+    def _open_details(self) -> tuple[dict[str, Any], list[str]]:
+        tried = {
+            each.kind.name: steps for each, steps in self._steps.items() if each.dimension == self.target and steps
+        }
+        estimate = estimate_of(self._state, self.target)
+        lines = ["The search has run out of bases with this prescription."] * self._is_spent()
+        return {"tried": tried, "estimate": estimate}, [*lines, *advice(self.wanted, self.target, tried, estimate)]
 
     def candidate(self) -> Candidate:
         settled, refuted = self.reached >= self.target, self.refutation is not None
@@ -150,12 +213,18 @@ class _Probe:
         if self.wanted.runs_alone and is_constructed and not refuted:
             engine = "construct"
             notes.append(f"the {self.wanted.engine} engine found nothing; the basis is a constructed one")
+            notes[-1] += ", without the prescription" * self.wanted.is_prescribed
         record = self.refutation.record if self.refutation else None
-        return Candidate(self.code, {"engine": engine, "notes": notes}, final=settled, refutation=record)
+        notes += self.deduced.details["notes"] if record == self.deduced.refutation else []
+        details, lines = ({}, []) if settled or self.code.dimension >= self.target else self._open_details()
+        details = {"engine": engine, "notes": [*notes, *lines], **details}
+        return Candidate(self.code, details, final=settled, refutation=record)
 
 
 def probe(wanted: Ferrers, budget: Budget, seed: int) -> Candidate:
-    """The largest code found on the diagram within the budget, with a refutation if an enumeration has finished."""
+    """The largest code found on the diagram within the budget, with a refutation if there is one."""
     search = _Probe(wanted, budget, seed)
+    if search.deduced.final and not wanted.runs_alone:
+        return search.deduced
     search.run()
     return search.candidate()

@@ -11,8 +11,8 @@ import workbench
 from searches.ferrers.dives import DiveSearch
 from searches.ferrers.gibbs import GibbsSearch
 from searches.ferrers.symmetric import SymmetricSearch
-from searches.ferrers.witnesses import shipped_witnesses
 from workbench.algebra.field import field
+from workbench.store.witnesses import shipped_witnesses
 
 
 @pytest.mark.parametrize("q", [*naive.FIELDS, 5, 25])

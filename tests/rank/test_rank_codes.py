@@ -2,18 +2,18 @@ import naive
 import pytest
 
 import workbench
-from searches.ferrers.atlas import pairs
 from workbench import FerrersDiagram, InputError
 from workbench.algebra.field import field
 from workbench.rank import families
 from workbench.rank.code import RankCode
 from workbench.rank.construct import Builder
+from workbench.rank.diagram import pairs_in_box
 from workbench.verifier.rank import check_recipe, low_rank_word
 
 
 @pytest.mark.parametrize(("side", "count", "irreducible"), [(5, 354, 28), (6, 1629, 69), (7, 7335, 179)])
 def test_the_pairs_of_a_box(side, count, irreducible):
-    found = pairs(side, side)
+    found = pairs_in_box(side, side)
     assert (len(found), sum(diagram.is_irreducible(delta) for diagram, delta in found)) == (count, irreducible)
 
 
@@ -37,7 +37,7 @@ def test_every_plan_builds_what_it_promises(q):
     """Each family on each diagram, checked by its recipe and, apart from that, directly."""
     F, origins = field(q), set()
     makers = families.gabidulin_plans, families.tall_column_plans, families.diagonal_plans, families.skew_plans
-    for diagram, delta in pairs(5, 4):
+    for diagram, delta in pairs_in_box(5, 4):
         plans = [plan for make in makers for plan in make(F, diagram.rows, delta)] + [
             Builder(F).plan(diagram.rows, delta)
         ]
@@ -57,12 +57,12 @@ def test_every_plan_builds_what_it_promises(q):
 @pytest.mark.parametrize("q", naive.FIELDS)
 def test_delta_2_always_meets_the_bound(q):
     builder = Builder(field(q))
-    assert all(builder.code(d.rows, 2).dimension == d.bound(2) for d, delta in pairs(5, 6) if delta == 2)
+    assert all(builder.code(d.rows, 2).dimension == d.bound(2) for d, delta in pairs_in_box(5, 6) if delta == 2)
 
 
 def test_plans_are_closed_under_inclusion_shortening_and_conjugation():
     builder = Builder(field(2))
-    for diagram, delta in pairs(5, 5):
+    for diagram, delta in pairs_in_box(5, 5):
         dimension = builder.code(diagram.rows, delta).dimension
         assert builder.code(diagram.conjugate().rows, delta).dimension == dimension
         for other in diagram.neighbours():
