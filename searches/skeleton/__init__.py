@@ -9,9 +9,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from searches.lazy import lazy
-from searches.needs import witnesses_for
 from workbench.errors import InputError
-from workbench.parameters import MAX_N, Need, integer
+from workbench.parameters import MAX_N, Need, WitnessKey, integer
 from workbench.rank.diagram import check_vector
 from workbench.runs.search import Cell, Search, option, rows_option
 
@@ -84,7 +83,9 @@ def compatibility_graph(*, q: int, n: int, d: int, k: int | None = None) -> netw
 
 
 def _needs(wanted: Skeleton) -> list[Need]:
-    return witnesses_for(wanted.cell)
+    """A witness of a larger distance gives one of this by losing rows or columns."""
+    delta = (wanted.d + 1) // 2
+    return [WitnessKey(wanted.q, each) for each in range(3, MAX_N + 1)] if delta > 2 else []
 
 
 SKELETON = Search(

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,8 @@ import numpy as np
 from searches.solvers.exact import Problem
 from workbench.algebra.jit import Array, kernel, popcount
 from workbench.codes.multilevel import rank_distance
+from workbench.rank.diagram import conjugate_rows
+from workbench.rank.transfer import Refuted, routes
 
 if TYPE_CHECKING:
     import networkx
@@ -77,6 +79,36 @@ def ferrers_bounds(masks: Array, n: int, delta: int) -> Array:
                 dots += max(0, rows[row] - (delta - 1 - i))
             bounds[v] = min(bounds[v], dots)
     return bounds
+
+
+@kernel
+def _dots_outside(masks: Array, n: int, other: Array) -> Array:
+    """For each vector, how many dots of its diagram lie beyond the row lengths `other`."""
+    counts = np.zeros(len(masks), np.int64)
+    for v in range(len(masks)):
+        row, zeros = popcount(masks[v]), 0
+        for j in range(n):
+            if masks[v] >> np.uint64(j) & np.uint64(1):
+                row -= 1
+                counts[v] += max(0, zeros - other[row])
+            else:
+                zeros += 1
+    return counts
+
+
+def refuted_bounds(masks: Array, n: int, delta: int, refuted: Iterable[Refuted]) -> tuple[Array, list[Refuted]]:
+    """`ferrers_bounds`, lowered as by `transfer.upper_bound`; and the refutations that lower some."""
+    bounds, used = ferrers_bounds(masks, n, delta), []
+    for base in refuted:
+        before = bounds
+        for conjugate, top, right in routes(delta - base.delta):
+            # The dots that count lie outside the refuted diagram with the deleted lines put back, at full length.
+            rows = conjugate_rows(base.rows) if conjugate else base.rows
+            top, right = (right, top) if conjugate else (top, right)
+            grown = np.array([*[n] * top, *(row + right for row in rows), *[right] * n])
+            bounds = np.minimum(bounds, base.dimension - 1 + _dots_outside(masks, n, grown))
+        used += [base] if (bounds < before).any() else []
+    return bounds, used
 
 
 @kernel

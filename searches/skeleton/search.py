@@ -1,7 +1,8 @@
 """The skeleton search: choose a skeleton, lift it, and say how far it can be from the best.
 
-A skeleton's *weight* is the size that its code would have if every diagram met the bound of Theorem 1. For delta <= 2
-they all do (Theorem 2). For more, some known codes *fall short*, and a lighter skeleton may give the larger code.
+A skeleton's *weight* is the size that its code would have if every diagram met its bound: that of Theorem 1, or
+less where that is refuted. For delta <= 2 they all do (Theorem 2).
+For more, some known codes *fall short*, and a lighter skeleton may give the larger code.
 """
 
 from __future__ import annotations
@@ -11,13 +12,21 @@ from functools import partial
 
 import numpy as np
 
-from searches.ferrers.witnesses import builder_for
+from searches.ferrers.witnesses import knowledge_for
 from searches.needs import known_codes
 from searches.saving import Saving
 from searches.skeleton import Skeleton, engines, sizes, strategies, summary
 from searches.skeleton.anneal import complete
 from searches.skeleton.constructed import best_constructed
-from searches.skeleton.graph import MAX_VERTICES, SkeletonGraph, all_vectors, to_masks, to_strings, vertex_count
+from searches.skeleton.graph import (
+    MAX_VERTICES,
+    SkeletonGraph,
+    all_vectors,
+    refuted_bounds,
+    to_masks,
+    to_strings,
+    vertex_count,
+)
 from searches.skeleton.optimise import Optimiser
 from searches.skeleton.tuning import PHASES, SIZE
 from workbench.algebra.field import field
@@ -42,7 +51,8 @@ class SkeletonSearch:
     def __init__(self, cell: Skeleton, task: Budget, seed: int, slack: float = SIZE.slack) -> None:
         self._slack = slack
         self.cell, self.seed, self.random = cell, seed, np.random.default_rng(seed)
-        self.builder = builder_for(cell.q, task)
+        self._known = knowledge_for(cell.q, task)
+        self.builder = self._known.builder
         count = vertex_count(cell.n, cell.k)
         self._lists_all = count <= MAX_VERTICES
         if not self._lists_all and (cell.strategy == "hamming" or cell.parity_check):
@@ -50,7 +60,9 @@ class SkeletonSearch:
         if len(cell.skeleton) > sizes.most_given_words(cell.cell):
             raise InputError(f"a given skeleton may have at most {sizes.most_given_words(cell.cell):,} words here")
         self._most = self._most_for_task = self._most_words(task)
-        self.graph = SkeletonGraph(cell.q, cell.n, cell.d, strategies.vectors(cell, self._most))
+        masks = strategies.vectors(cell, self._most)
+        exponents, self._refuted = refuted_bounds(masks, cell.n, rank_distance(cell.d), self._known.refuted)
+        self.graph = SkeletonGraph(cell.q, cell.n, cell.d, masks, exponents)
         self.settled = self._has_saved = False
         self._simple: dict[str, Array] = {}
         self._optimiser: Optimiser | None = None
@@ -76,7 +88,7 @@ class SkeletonSearch:
 
     def _short(self, masks: Array, most: int) -> list[dict[str, object]]:
         words = to_strings(self.graph.heaviest(masks, most), self.cell.n)
-        return summary.short_diagrams(self.builder, self.cell.d, words)
+        return summary.short_diagrams(self._known, self.cell.d, words)
 
     def _winner(self, masks: Array) -> str:
         words = set(masks.tolist())
@@ -99,6 +111,7 @@ class SkeletonSearch:
             "truncated": truncated,
             "size_at_bound": decimal(graph.weigh_masks(heaviest)),
             "short": short,
+            "refutations": [{"rows": each.rows, "delta": each.delta} for each in self._refuted],
             **summary.polynomial(code),
         }
         if cell.k is None and not self._lists_all and cell.strategy in ("lexicode", "greedy"):

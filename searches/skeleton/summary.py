@@ -11,9 +11,10 @@ from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import rank_distance
 from workbench.parameters import decimal, parse_decimal
 from workbench.rank.construct import Builder
-from workbench.rank.diagram import nu, rows_of_vector
+from workbench.rank.diagram import format_rows, nu, rows_of_vector
 from workbench.rank.families import GABIDULIN
 from workbench.runs.result import CodeResult
+from workbench.store.diagrams import Knowledge
 
 _FIELDS = (2, 3, 4, 5, 7, 8, 9, 11, 13, 16)
 _MOST_TRIED = 100  # Diagrams to plan again over each single field.
@@ -58,13 +59,13 @@ def _from_on(first: int, single: set[int]) -> str:
     return f"{_listed(smaller)} and every q >= {first}" if smaller else f"every q >= {first}"
 
 
-def short_diagrams(builder: Builder, d: int, words: list[str]) -> list[dict[str, Any]]:
-    """The diagrams whose best known code is below the Ferrers bound, the costliest first; twenty at most."""
-    q, delta, found = builder.field.q, rank_distance(d), []
+def short_diagrams(known: Knowledge, d: int, words: list[str]) -> list[dict[str, Any]]:
+    """The diagrams whose best known code is below their bound, the costliest first; twenty at most."""
+    q, delta, found = known.q, rank_distance(d), []
     for word in words if delta > 2 else ():
         rows = rows_of_vector(word)
-        dimension, bound = builder.plan(rows, delta).dimension, min(nu(rows, delta))
-        if dimension < bound:
+        dimension = known.builder.plan(rows, delta).dimension
+        if dimension < min(nu(rows, delta)) and dimension < (bound := known.upper(rows, delta)):
             loss = q**bound - q**dimension
             entry = {"vector": word, "rows": rows, "delta": delta, "dimension": dimension, "bound": bound}
             found.append((loss, {**entry, "loss": decimal(loss)}))
@@ -102,4 +103,7 @@ def describe(result: CodeResult) -> str:
                 f"   (dimension {s['dimension']}, bound {s['bound']})"
                 for s in details["short"][:5]
             ]
+    if result.bound is not None and details.get("refutations"):
+        names = (f"rows {format_rows(each['rows'])} at delta {each['delta']}" for each in details["refutations"])
+        lines.append(f"The bound uses what is refuted on {' and '.join(names)}, so it is for linear rank-metric codes.")
     return "\n".join(lines)
