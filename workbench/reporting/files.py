@@ -47,14 +47,16 @@ def write_output(results: Sequence[Result], path: Path) -> None:
         write_atomically(path, [certificate.dumps(results[0].certificate)])
 
 
-def write_cells(cells: Sequence[TableCell], probes: Sequence[FerrersResult], path: Path) -> None:
+def write_cells(
+    cells: Sequence[TableCell], probes: Sequence[FerrersResult], path: Path, library_atlases: bool = False
+) -> None:
     """A page of everything, a table of the cells (or else of the diagrams), or the picture of an atlas."""
     check_name(path)
     suffix = path.suffix.lower()
     if suffix == ".html":
         from workbench.reporting.page import render
 
-        write_atomically(path, [render(cells, probes)])
+        write_atomically(path, [render(cells, probes, library_atlases)])
     elif suffix in _TABLES:
         write_atomically(path, [_TABLES[suffix](export_sheet(cells) if cells else ferrers_sheet(probes))])
     elif len({probe.q for probe in probes}) == 1:
@@ -66,9 +68,9 @@ def write_cells(cells: Sequence[TableCell], probes: Sequence[FerrersResult], pat
 
 
 def write_results(results: Sequence[Result], path: Path, more: Sequence[TableCell] = ()) -> None:
-    """`write_cells` for some results, and `more` cells beside them."""
+    """`write_cells` for some results. With `more`, the library's other cells, a page has the library's atlases too."""
     cells = [TableCell.of(result) for result in results if isinstance(result, CodeResult)]
-    write_cells([*cells, *more], [result for result in results if isinstance(result, FerrersResult)], path)
+    write_cells([*cells, *more], [result for result in results if isinstance(result, FerrersResult)], path, bool(more))
 
 
 def write_report(folder: Path, path: Path, table: Table | None, with_library: bool = True) -> list[Result]:

@@ -15,6 +15,7 @@ from workbench.formats import certificate
 from workbench.parameters import CellKey, decimal
 from workbench.rank.diagram import FerrersDiagram
 from workbench.reporting import pictures
+from workbench.reporting.atlases import Atlas, Probe, atlases
 from workbench.reporting.grids import grids
 from workbench.reporting.sheets import atlas_summary
 from workbench.runs.lookup import TableCell
@@ -25,7 +26,7 @@ from workbench.tables.bound import Cell, Kind, cell_name
 from workbench.tables.verdicts import ratio
 
 _PLAIN_BYTES = 200_000
-_PARTS_SHOWN = 48
+_PARTS_SHOWN, _PROBES_SHOWN = 48, 20
 STANDINGS = {
     "maximum": "meets an upper bound",
     "above": "above the best known, or your table",
@@ -103,28 +104,33 @@ def _outline(cell: CellKey) -> dict[str, Any]:
     return {"counts": shelf.part_counts(held), "built_on": shelf.built_on(held)}
 
 
-def render(shown: Sequence[TableCell], probes: Sequence[FerrersResult]) -> str:
+def _probe(atlas: Atlas, pair: Probe) -> dict[str, Any]:
+    name = f"q{pair.q}-delta{pair.delta}-{'-'.join(map(str, pair.rows))}"
+    return {
+        "result": pair,
+        "dots": _dots(pair.rows),
+        "reasons": "\n".join(atlas.reasons.get((pair.rows, pair.delta), ())),
+        "download": _download(pair, name) if isinstance(pair, FerrersResult) else None,
+    }
+
+
+def _atlas(atlas: Atlas) -> dict[str, Any]:
+    """Listed are the pairs that are not attained, the refuted first; and the results, if they are few."""
+    stored = [pair for pair in atlas.pairs if isinstance(pair, FerrersResult) and pair.status == "attained"]
+    unsettled = (pair for pair in atlas.pairs if pair.status != "attained")
+    listed = sorted(unsettled, key=lambda pair: (pair.status == "open", sum(pair.rows), pair.delta))
+    return {
+        "q": atlas.q,
+        "side": atlas.side,
+        "summary": atlas_summary(atlas.pairs),
+        "picture": pictures.data_url(pictures.atlas_figure(atlas.pairs)),
+        "listed": [_probe(atlas, pair) for pair in [*listed, *(stored if len(stored) <= _PROBES_SHOWN else ())]],
+    }
+
+
+def render(shown: Sequence[TableCell], probes: Sequence[FerrersResult], library_atlases: bool = False) -> str:
     codes = [cell.result for cell in shown if cell.result]
-    atlases = []
-    for q in sorted({probe.q for probe in probes}):
-        over = [probe for probe in probes if probe.q == q]
-        listed = [
-            {
-                "result": probe,
-                "dots": _dots(probe.rows),
-                "download": _download(probe, f"q{q}-delta{probe.delta}-{'-'.join(map(str, probe.rows))}"),
-            }
-            for probe in over
-            if probe.status != "attained" or len(over) <= 20
-        ]
-        atlases.append(
-            {
-                "q": q,
-                "summary": atlas_summary(over),
-                "picture": pictures.data_url(pictures.atlas_figure(over)),
-                "listed": listed,
-            }
-        )
+    drawn = list(map(_atlas, atlases(probes, library_atlases)))
     sweeps = [
         {"result": result, "picture": pictures.data_url(pictures.distribution_figure(result.details["distribution"]))}
         for result in codes
@@ -135,4 +141,4 @@ def render(shown: Sequence[TableCell], probes: Sequence[FerrersResult]) -> str:
     environment.filters |= {"colour": _colour, "command": _command, "parts": _parts, "outline": _outline}
     environment.globals |= {"ratio": ratio, "on_page": {cell.cell for cell in shown}}
     template = environment.from_string((resources.files(__package__) / "page.html").read_text("utf-8"))
-    return template.render(grids=grids(shown), atlases=atlases, sweeps=sweeps, standings=STANDINGS)
+    return template.render(grids=grids(shown), atlases=drawn, sweeps=sweeps, standings=STANDINGS)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,8 +18,8 @@ from workbench.coding.channel import Simulation
 from workbench.errors import InputError
 from workbench.parameters import parse_decimal
 from workbench.rank.diagram import FerrersDiagram
+from workbench.reporting.atlases import Probe
 from workbench.reporting.sheets import atlas_summary
-from workbench.runs.result import FerrersResult
 from workbench.text import write_atomically
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -46,13 +47,14 @@ def data_url(figure: Figure) -> str:
     return "data:image/png;base64," + base64.b64encode(_rendered(figure, "png")).decode()
 
 
-def _kind(result: FerrersResult) -> str:
+def _kind(result: Probe) -> str:
     searched = result.origin.startswith(("found", "witness"))
     return result.status if result.status != "attained" else "needs a witness" if searched else "constructed"
 
 
-def atlas_figure(results: Sequence[FerrersResult]) -> Figure:
+def atlas_figure(results: Sequence[Probe]) -> Figure:
     """A square for each pair, by delta and number of dots; below, the diagrams that are open or refuted."""
+    across = max(_ACROSS, math.isqrt(3 * len(results)))
     lines: list[list[float]] = []
     labels = {}
     for delta in sorted({result.delta for result in results}):
@@ -62,11 +64,11 @@ def atlas_figure(results: Sequence[FerrersResult]) -> Figure:
             if r.delta == delta
         ]
         labels[len(lines)] = f"delta = {delta}"
-        lines += np.array(kinds + [np.nan] * (-len(kinds) % _ACROSS + _ACROSS)).reshape(-1, _ACROSS).tolist()
+        lines += np.array(kinds + [np.nan] * (-len(kinds) % across + across)).reshape(-1, across).tolist()
     unsettled = sorted(
         (r for r in results if r.status != "attained"), key=lambda r: (r.status != "refuted", r.delta, r.rows)
     )[:_DRAWN]
-    heights = [0.14 * len(lines) + 1, 1.45 * -(-len(unsettled) // 6) + 0.01]
+    heights = [8.4 / across * len(lines) + 1, 1.45 * -(-len(unsettled) // 6) + 0.01]
     figure = Figure(figsize=(9.5, sum(heights)), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
     axes = top.subplots()
@@ -76,7 +78,7 @@ def atlas_figure(results: Sequence[FerrersResult]) -> Figure:
         vmin=0,
         vmax=3,
         edgecolors="white",
-        linewidth=0.6,
+        linewidth=36 / across,
     )
     axes.set(
         xticks=[], ylim=(len(lines), 0), title=f"The Ferrers bound over GF({results[0].q}). {atlas_summary(results)}"

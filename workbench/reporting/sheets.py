@@ -16,7 +16,8 @@ from workbench.tables.verdicts import ratio
 
 if TYPE_CHECKING:  # Results bring in Numba, which `bounds` does not need.
     from workbench.runs.lookup import TableCell
-    from workbench.runs.result import CodeResult, FerrersResult
+    from workbench.store.diagrams import Pair
+from workbench.runs.result import CodeResult, FerrersResult
 
 _CELL = ["q", "n", "d", "k"]
 _LOANS_NAMED = 3
@@ -165,7 +166,7 @@ def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
     return Sheet(["q", "rows", "delta", "bound", "dimension", "upper", "status", "code from"], rows)
 
 
-def atlas_summary(results: Sequence[FerrersResult]) -> str:
+def atlas_summary(results: Sequence[FerrersResult | Pair]) -> str:
     counts = Counter(result.status for result in results)
     return (
         f"{len(results)} pairs: "
