@@ -16,8 +16,8 @@ from workbench.tables.verdicts import ratio
 
 if TYPE_CHECKING:  # Results bring in Numba, which `bounds` does not need.
     from workbench.runs.lookup import TableCell
+    from workbench.runs.result import CodeResult, FerrersResult
     from workbench.store.diagrams import Pair
-from workbench.runs.result import CodeResult, FerrersResult
 
 _CELL = ["q", "n", "d", "k"]
 _LOANS_NAMED = 3
