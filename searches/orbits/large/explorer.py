@@ -134,12 +134,12 @@ class Explorer:
         found = subgroups(packing.group, min(packing.order, LIMITS.order), self._random())
         return [each for p, each in found if price_of_order(self.cell, packing.order // p) < math.inf]
 
-    def _fill_lanes(self) -> list[Trial]:
+    def _fill_lanes(self) -> list[_Lane]:
         sources = {"new": self._new, "descend": self._descend, "deepen": self._deepen}
         for place, preferred in enumerate(SCHEDULE.lanes):
             for source in (self._resume, sources[preferred], *sources.values()):
                 self._lanes[place] = self._lanes[place] or source()
-        return [lane.trial for lane in self._lanes if lane]
+        return [lane for lane in self._lanes if lane]
 
     def _merge(self, member: Member, trial: Trial) -> None:
         """Take what a further search of a member has found so far. Another lane may have found more."""
@@ -173,16 +173,21 @@ class Explorer:
             if trial.incidence and self._is_given:
                 self._pool.keep_system(member, trial.incidence)
 
+    def _length_of_turn(self, lane: _Lane) -> int:
+        if lane.member and self._pool.is_nearly_perfect(lane.member):
+            return SCHEDULE.steps_when_nearly_perfect
+        return SCHEDULE.steps_a_round
+
     def _round(self, budget: Budget) -> None:
-        def advance(trial: Trial) -> int:
-            steps = 0
-            while steps < SCHEDULE.steps_a_round and not trial.is_over and budget.remaining:
-                trial.step()
+        def advance(lane: _Lane) -> int:
+            steps, length = 0, self._length_of_turn(lane)
+            while steps < length and not lane.trial.is_over and budget.remaining:
+                lane.trial.step()
                 steps += 1
             return steps
 
-        trials = self._fill_lanes()
-        self.spent, steps = not trials, sum(budget.map(advance, trials))
+        lanes = sorted(self._fill_lanes(), key=self._length_of_turn, reverse=True)  # So that threads end together.
+        self.spent, steps = not lanes, sum(budget.map(advance, lanes))
         budget.step(steps)
         self._steps += steps
         for place, lane in enumerate(self._lanes):

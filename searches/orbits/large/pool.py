@@ -39,6 +39,10 @@ def _most_deserving(members: list[Member], worth: Callable[[Member], float], had
     return ranked[min(range(len(ranked)), key=served)]
 
 
+def _incidences(members: list[Member]) -> int:
+    return sum(len(member.incidence.system.rows) for member in members if member.incidence)
+
+
 class Pool:
     """No code in the cell is larger than `upper_bound`."""
 
@@ -65,17 +69,22 @@ class Pool:
         self._members = [each for each in self._members if each is not member]
 
     def keep_system(self, member: Member, incidence: Incidence) -> None:
+        """Keep a member's set system for its next search. The oldest that are kept make room."""
         member.incidence = incidence
-        self._with_systems = [member, *(each for each in self._with_systems if each is not member)]
-        if len(self._with_systems) > SCHEDULE.systems_kept:
-            self._with_systems.pop().incidence = None
+        kept = self._with_systems = [member, *(each for each in self._with_systems if each is not member)]
+        while len(kept) > SCHEDULE.systems_kept or (len(kept) > 1 and _incidences(kept) > SCHEDULE.incidences_kept):
+            kept.pop().incidence = None
+
+    def is_nearly_perfect(self, member: Member) -> bool:
+        """Whether one more orbit could meet the upper bound."""
+        standing = member.standing
+        return min(standing.bound, member.size + standing.packing.order) >= self._upper_bound
 
     def _hope(self, member: Member) -> float:
-        """The size that a longer search might give. One orbit short of the upper bound, it is that."""
-        order, bound = member.standing.packing.order, member.standing.bound
-        if bound >= self._upper_bound and member.size + order >= self._upper_bound:
+        """The size that a longer search might give."""
+        if self.is_nearly_perfect(member):
             return self._upper_bound
-        return min(bound, member.size + SCHEDULE.optimism * order)
+        return min(member.standing.bound, member.size + SCHEDULE.optimism * member.standing.packing.order)
 
     def to_deepen(self, record: int) -> Member | None:
         """The group to search again, of those that could beat the record."""

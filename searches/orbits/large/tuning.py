@@ -58,9 +58,11 @@ class Schedule:
 
     lanes: tuple[str, ...] = ("new", "deepen", "descend", "deepen")  # What each lane prefers.
     steps_a_round: int = 3  # For each lane. Threads wait for each other after a round.
+    steps_when_nearly_perfect: int = 8  # For a lane in which one more orbit could meet the upper bound.
     pool: int = 40  # Packings kept...
     alike: int = 6  # ...and of one size, so that the subgroups of one good group do not fill the pool.
-    systems_kept: int = 4  # The set systems of the groups that were last searched again.
+    systems_kept: int = 4  # The set systems of the groups that were last searched again...
+    incidences_kept: int = 10_000_000  # ...while they have no more than this in all.
     halving_shortfall: float = 0.012  # A packing that is this far below the best gets half the time.
     optimism: float = 0.5  # A group may yet gain this part of an orbit, which favours the large ones.
     words_a_step: int = 5000  # A code is handed in at most once in its size over this many steps, as it is traced.
