@@ -22,7 +22,6 @@ from workbench.algebra.field import field
 from workbench.codes.tracing import MAX_ORBIT_WORDS
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
-from workbench.tables.computed import upper_bound
 
 
 @dataclass
@@ -47,7 +46,7 @@ class Explorer:
         self.cell, self._seed, self._is_given = cell, seed, given is not None
         self.best: Packing | None = None
         self._draws, self._tried, self._met = state.draws, state.tried, state.met
-        self._pool = Pool(upper_bound(*cell))
+        self._pool = Pool(cell)
         self._waiting: list[Standing] = []  # Packings that have yet to be checked, and then enter the pool.
         self._lanes: list[_Lane | None] = [None] * len(SCHEDULE.lanes)
         self._steps = self._next_report = self._reported = 0

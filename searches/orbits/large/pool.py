@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from searches.orbits.large.group import Group
 from searches.orbits.large.incidence import Incidence
 from searches.orbits.large.trial import Standing
 from searches.orbits.large.tuning import SCHEDULE
+from workbench.parameters import CellKey
+from workbench.tables.computed import upper_bound
 
 
 @dataclass(eq=False)
@@ -44,10 +47,10 @@ def _incidences(members: list[Member]) -> int:
 
 
 class Pool:
-    """No code in the cell is larger than `upper_bound`."""
+    """In mixed dimension a group's bound is too weak to tell whether it could meet the cell's."""
 
-    def __init__(self, upper_bound: int) -> None:
-        self._upper_bound = upper_bound
+    def __init__(self, cell: CellKey) -> None:
+        self._upper_bound = math.inf if cell.k is None else upper_bound(*cell)
         self._members: list[Member] = []
         self._with_systems: list[Member] = []
 
