@@ -28,7 +28,7 @@ from searches.solvers.tabu import Graph
 from workbench import Budget
 from workbench.parameters import CellKey
 
-SEEDS = range(101, 111)  # None was used for tuning.
+SEEDS = range(201, 211)  # None was used for tuning.
 LIMIT = 120
 TARGETS = {CellKey(2, 7, 3, None): 660, CellKey(2, 8, 3, None): 6353}
 SOLVER_CELLS = (CellKey(2, 7, 4, 3), CellKey(2, 8, 4, 3), CellKey(2, 7, 3, None), CellKey(2, 8, 3, None))
@@ -137,7 +137,7 @@ def solvers() -> None:
             search.move(10_000)
         others = {"CHILS": _by_chils(graph)} if importlib.util.find_spec("chils") else {}
         others["CP-SAT"] = _by_cpsat(graph)
-        what = f"{SOLVER_SECONDS:.0f} s on {len(graph.weights)} orbits of a group of order {packing.order} at {_name(cell)}"
+        what = f"{SOLVER_SECONDS:.0f} s on {len(graph.weights)} orbits at {_name(cell)}, group order {packing.order}"
         measured = "; ".join(f"{name} {size}" for name, size in {"ours": search.weight, **others}.items())
         row(what, measured, "no less", search.weight >= max(others.values()))
 

@@ -9,6 +9,7 @@ A symmetry is held as one row of bytes: the entries of g, then e, then 1 for a d
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -296,6 +297,20 @@ def _random_divisor(number: int, most: int, prime: bool, state: Array) -> int:
 
 
 @kernel
+def _random_index(order: int, twist: int, most: int, prime: bool, state: Array) -> int:
+    """A divisor of the order, from 2 to `most`, whose cofactor is prime to `twist`; or else 1.
+
+    The even powers of a duality are no dualities, and likewise for a field automorphism.
+    """
+    least = 1
+    while math.gcd(order // least, twist) > 1:
+        least *= math.gcd(order // least, twist)
+    if least > most:
+        return 1
+    return least if prime and least > 1 else least * _random_divisor(order // least, most // least, prime, state)  # type: ignore[no-any-return]
+
+
+@kernel
 def largest_new_eigenspace(a: Array, index: int, elements: Array, most: int, space: Arithmetic) -> int:
     """That of any linear symmetry in the cosets of prime order that `a` adds, among the first `most` of each."""
     largest = 0
@@ -332,7 +347,8 @@ def normalising_element(
     n, tables, table = space.n, space.tables, np.full(2 * len(elements) + 1, -1, np.int32)
     for i in range(len(elements)):
         table[_slot(table, elements, elements[i])] = i
-    best, least = kind[:0].copy(), n + 1
+    best, least, degree = kind[:0].copy(), n + 1, len(space.frobenius)
+    twist = degree // math.gcd(degree, np.int64(kind[EXPONENT])) * (1 + np.int64(kind[DUALITY]))
     for _ in range(effort.attempts):
         basis, index = support, np.int64(1)
         for g in range(len(generators)):
@@ -347,8 +363,8 @@ def normalising_element(
             order = _order_modulo(drawn, table, elements, effort.max_order, space)
             if index == 1:
                 prime = random_below(state, 100) < effort.prime_index_percent
-                index = _random_divisor(order, effort.max_order // len(elements), prime, state)
-            if index == 1 or order % index:
+                index = _random_index(order, twist, effort.max_order // len(elements), prime, state)
+            if index == 1 or order % index or math.gcd(order // index, twist) > 1:
                 continue
             drawn = power(drawn, order // index, space)
             fixed = largest_new_eigenspace(drawn, index, elements, effort.images_tried, space)

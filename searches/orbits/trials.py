@@ -4,7 +4,7 @@ A *trial* is one of four moves, which share the work in fixed proportions:
 
 - *sow*: take a cyclic class, perhaps with translations, and grow its group until it is new and has few orbits;
 - *vary*: do the same from a good group of the pool, or from one of its subgroups;
-- *repeat*: search a good group again, from nothing and for longer;
+- *repeat*: search a good group again, from nothing and for longer, and take a good result quickly down;
 - *descend*: take a good code down a chain of subgroups, each of which has more orbits to exchange.
 
 A new group is *raced*: it is searched in stages of growing length, and earns the next by being among the best at this
@@ -161,7 +161,7 @@ class Lane:
             return True
         kind = quotient.fingerprint()
         if self._pool.has_tried(kind) or kind in self._news.tried:
-            return False
+            return self._random.random() < TRIAL.stop_at_known
         graph = yield from self._graph(quotient)
         if graph is None:
             return False
@@ -175,7 +175,10 @@ class Lane:
             quotient = yield from self._quotient(group)
             if graph := (yield from self._graph(quotient)):
                 length = TRIAL.repeat_length * self._heavy_tailed(TRIAL.length_tail, TRIAL.longest)
-                yield from self._from_nothing(group, known.kind, quotient, graph, length)
+                code = yield from self._from_nothing(group, known.kind, quotient, graph, length)
+                # Codes of one size and group often differ widely in what their subgroups can add.
+                if code.size >= known.size * TRIAL.worth_a_descent:
+                    yield from self._go_down(code, group, self._lower(group, TRIAL.quick_leap), 1, TRIAL.quick_leap)
 
     def _first_moves(self, quotient: Quotient, graph: BitGraph) -> float:
         """A search should visit much of the graph, and is not worth setting up for much less than that costs."""
@@ -204,7 +207,9 @@ class Lane:
         rank = sum(1 if other > size else 0.5 for other in sizes if other >= size)
         return rank <= TRIAL.promoted * len(sizes)
 
-    def _from_nothing(self, group: Group, kind: int, quotient: Quotient, graph: BitGraph, length: float | None) -> Work:
+    def _from_nothing(
+        self, group: Group, kind: int, quotient: Quotient, graph: BitGraph, length: float | None
+    ) -> Working[Packing]:
         """A race; or, with a `length` as a multiple of the first stage's, one long search."""
         search = DenseSearch(graph, self._random, kick=TRIAL.kicks[self._random.integers(len(TRIAL.kicks))])
         source = f"orbits of a group of order {group.order}" if group.order > 1 else NO_GROUP
@@ -222,22 +227,33 @@ class Lane:
                 break
             if idle >= TRIAL.idle_stages or search.weight >= bound:
                 break
-        self._news.groups.append(found())
+        self._news.groups.append(code := found())
+        return code
+
+    def _lower(self, group: Group, leap: float) -> Group:
+        """A subgroup; with the chance `leap`, one of that instead, and so on."""
+        group = self._arena.groups.smaller(group, self._random)
+        while group.order > 1 and self._random.random() < leap:
+            group = self._arena.groups.smaller(group, self._random)
+        return group
 
     def _descend(self) -> Work:
-        code, random, arena = self._pool.draw_code(self._random), self._random, self._arena
-        group = self._visit(code, self._news.codes)
-        if group is None:
-            return
-        words = arena.orbits(group.generators).members(code.leaders)
-        length = self._heavy_tailed(TRIAL.length_tail, TRIAL.longest)
-        if random.random() >= TRIAL.same_group:
-            group = arena.groups.smaller(group, random)
-        while found := (yield from self._improve(code, words, group, length)):
-            if group.order == 1 or (found.size <= code.size and random.random() < TRIAL.give_up):
+        code = self._pool.draw_code(self._random)
+        if group := self._visit(code, self._news.codes):
+            first = group if self._random.random() < TRIAL.same_group else self._lower(group, TRIAL.leap)
+            length = self._heavy_tailed(TRIAL.length_tail, TRIAL.longest)
+            yield from self._go_down(code, group, first, length, TRIAL.leap)
+
+    def _go_down(self, code: Packing, group: Group, subgroup: Group, length: float, leap: float) -> Work:
+        """Improve a code of the group under the subgroup, and then under subgroups of that."""
+        while True:
+            words = self._arena.orbits(group.generators).members(code.leaders)
+            found = yield from self._improve(code, words, subgroup, length)
+            if found is None or subgroup.order == 1:
                 return
-            code, words = found, arena.orbits(group.generators).members(found.leaders)
-            group = arena.groups.smaller(group, random)
+            if found.size <= code.size and self._random.random() < TRIAL.give_up:
+                return
+            code, group, subgroup = found, subgroup, self._lower(subgroup, leap)
 
     def _near(self, words: Array, group: Group) -> Working[Array]:
         """The places of a code's own orbits, and of as many as are afforded of those that conflict least with it."""
@@ -265,13 +281,15 @@ class Lane:
         def best() -> Packing:
             return replace(heir, leaders=quotient.leaders[search.best], size=search.weight)
 
-        start, size, idle = np.flatnonzero(np.isin(quotient.leaders, words, kind="table")), code.size, 0
+        start, size = np.flatnonzero(np.isin(quotient.leaders, words, kind="table")), code.size
         moves = self._first_moves(quotient, graph) * length
-        while idle < TRIAL.idle_walks:
+        while True:
             kick = TRIAL.gentle_kicks[self._random.integers(len(TRIAL.gentle_kicks))]
             search = DenseSearch(graph, self._random, start, kick)
             yield len(start) * graph.move_work
             yield from self._search(search, moves, lambda: self._note(best()))
-            start, size, idle = search.best, max(size, search.weight), 0 if search.weight > size else idle + 1
+            if search.weight <= size:
+                break
+            start, size = search.best, search.weight
         # A subgroup that only has the larger group's code again would crowd the pool.
         return self._note(best()) if size > code.size or group.order == code.order else best()

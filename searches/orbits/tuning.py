@@ -20,7 +20,7 @@ class GroupTuning:
     prime_index_percent: int = 60  # The chance that a group grows by a prime factor, and not by any.
     rivals: int = 24  # At most; of so many new elements, that which fixes least is taken.
     semilinear: float = 0.3  # The chance that a new element has a field automorphism, if there is one...
-    duality: float = 0.33  # ...and that it is a duality, where the cell allows them.
+    duality: float = 0.4  # ...and that it is a duality, where the cell allows them.
     most_traces: int = 8  # Each makes a group of translations smaller.
     subgroups_tried: int = 5  # At most; the largest is taken, since it keeps the graph small.
 
@@ -49,14 +49,15 @@ class TrialTuning:
 
     sow: float = 0.2  # The moves' shares of the work.
     vary: float = 0.3
-    repeat: float = 0.15
-    descend: float = 0.35
+    repeat: float = 0.3
+    descend: float = 0.2
 
     usual_orbits: int = 2500  # A group may always have so many orbits...
     usual_order: int = 100  # ...or this order. A trial affords x times as many orbits...
     orbits_tail: float = 1.5  # ...with a chance of x to minus this power...
     most_orbits: int = 40_000  # ...up to this many in place of the usual.
     least_bound: float = 0.9  # Of the record. A group that cannot reach it may still lead to subgroups that do.
+    stop_at_known: float = 0.5  # The chance that growth ends at a group that was tried before.
     affine: float = 0.25  # The chance that a cyclic class is first extended by translations.
     from_stem: float = 0.5  # The chance to vary a group that is good for its order, and not one of the best.
     shrink: float = 0.55  # The chance to take a subgroup first, and again one of that...
@@ -71,17 +72,19 @@ class TrialTuning:
     promoted: float = 0.25  # ...at most this part may be better, if a group is to go on.
     idle_stages: int = 3  # Stages in a row without a gain that end a race.
     repeat_length: int = 15  # In first stages, at least. A repeat or a descent is x times its least length...
-    length_tail: float = 1.0  # ...with a chance of x to minus this power...
+    length_tail: float = 1.2  # ...with a chance of x to minus this power...
     longest: int = 200  # ...up to this factor.
     least_work: int = 4 * 10**7  # One search may take this much...
     part_a_search: float = 0.01  # ...and this part of all the work before it...
     most_work: int = 5 * 10**9  # ...up to this.
 
     same_group: float = 0.1  # The chance that a descent begins under the code's own group.
-    give_up: float = 0.15  # The chance that it ends at a subgroup that gained nothing.
+    leap: float = 0.25  # The chance that it passes over a subgroup...
+    quick_leap: float = 0.7  # ...or this, after a repeat...
+    worth_a_descent: float = 0.99  # ...that has reached this part of its group's best.
+    give_up: float = 0.15  # The chance that a descent ends at a subgroup that gained nothing.
     near_an_orbit: int = 2  # Candidates for each orbit of the code, beside the orbits afforded.
-    gentle_kicks: tuple[int, ...] = (300, 3000, 30_000)  # A good code is easy to spoil.
-    idle_walks: int = 2  # Walks in a row without a gain, after which the next subgroup is taken.
+    gentle_kicks: tuple[int, ...] = (100, 300, 3000)  # A good code is easy to spoil.
 
 
 @dataclass(frozen=True)
