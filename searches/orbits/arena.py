@@ -17,6 +17,7 @@ from searches.orbits.tuning import GROUPS
 from workbench.algebra.field import field
 from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
+from workbench.caching import cached_property
 from workbench.codes.code import SubspaceCode
 from workbench.codes.orbits import Orbits
 from workbench.parameters import CellKey
@@ -51,6 +52,12 @@ class Arena:
     def classes(self) -> int:
         """The number of cyclic classes."""
         return len(starting_forms(self.field, self.cell.n, self._fixed))
+
+    @cached_property
+    def singer_classes(self) -> list[int]:
+        """The numbers of the classes that lie in a Singer cycle, or in two side by side."""
+        forms = starting_forms(self.field, self.cell.n, self._fixed)
+        return [i for i, form in enumerate(forms) if sum(block.length for block in form) <= 2]
 
     def root(self, number: int) -> Root:
         """A class whose elements fix more than half the space is seldom taken, since it has few good orbits."""

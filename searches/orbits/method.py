@@ -53,4 +53,4 @@ class _OrbitPacking:
 
 
 # Where it can run at all, it finds most of the best codes, and needs many trials for them.
-METHOD = Method("orbits", _OrbitPacking, has_two_words, listing_obstacle, share=8, merge=merge)
+METHOD = Method("orbits", _OrbitPacking, has_two_words, listing_obstacle, share=12, merge=merge)

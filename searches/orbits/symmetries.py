@@ -307,7 +307,7 @@ def _random_index(order: int, twist: int, most: int, prime: bool, state: Array) 
         least *= math.gcd(order // least, twist)
     if least > most:
         return 1
-    return least if prime and least > 1 else least * _random_divisor(order // least, most // least, prime, state)  # type: ignore[no-any-return]
+    return least if prime and least > 1 else least * _random_divisor(order // least, most // least, prime, state)
 
 
 @kernel

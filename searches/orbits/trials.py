@@ -19,7 +19,7 @@ import contextlib
 import itertools
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -96,7 +96,10 @@ class Lane:
         return bound < max(1, self._record * TRIAL.least_bound)
 
     def _sow(self) -> Work:
-        number = int(self._random.integers(self._arena.classes))
+        numbers: Sequence[int] = range(self._arena.classes)
+        if self._random.random() < TRIAL.singer:
+            numbers = self._arena.singer_classes or numbers
+        number = numbers[int(self._random.integers(len(numbers)))]
         form, group, chance = self._arena.root(number)
         bound = self._news.bounds.get(number, self._pool.bounds.get(number, math.inf))
         if group is None or self._is_hopeless(bound) or self._random.random() > chance:

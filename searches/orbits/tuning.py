@@ -58,6 +58,7 @@ class TrialTuning:
     most_orbits: int = 40_000  # ...up to this many in place of the usual.
     least_bound: float = 0.9  # Of the record. A group that cannot reach it may still lead to subgroups that do.
     stop_at_known: float = 0.5  # The chance that growth ends at a group that was tried before.
+    singer: float = 0.15  # The chance to sow from Singer cycles, whose few classes give many of the best codes.
     affine: float = 0.25  # The chance that a cyclic class is first extended by translations.
     from_stem: float = 0.5  # The chance to vary a group that is good for its order, and not one of the best.
     shrink: float = 0.55  # The chance to take a subgroup first, and again one of that...
