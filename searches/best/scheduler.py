@@ -49,6 +49,7 @@ class _Entrant:
     overrun: float = 0.0
     idle_turns: int = 0
     has_run: bool = False
+    has_run_late: bool = False
     stopped_by: str = ""
 
 
@@ -107,6 +108,7 @@ class Portfolio:
         """Those that the time left can give a useful turn; failing that, those that can at least end in time."""
         left = max(0.0, allowance(self._task))
         unspent = [each for each in self._entrants if not each.stopped_by and not self._worker(each).spent]
+        unspent = [each for each in unspent if not each.has_run_late]  # Past the end, one try each for a first code.
         useful = [each for each in unspent if self._worker(each).least_turn <= left]
         return useful or [each for each in unspent if each.overrun <= left]
 
@@ -137,6 +139,7 @@ class Portfolio:
     def _give_turn(self, entrant: _Entrant) -> None:
         before, size_before = allowance(self._task), entrant.size
         seconds, entrant.has_run = max(0.0, min(entrant.credit, before)), True
+        entrant.has_run_late = self._task.expired
         with self._turn(seconds) as turn:
             try:
                 self._worker(entrant).run(turn)

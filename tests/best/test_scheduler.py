@@ -155,3 +155,16 @@ def test_a_method_goes_on_from_its_checkpoint_and_states_are_merged(monkeypatch)
     assert first < run(saved)[0] < run(memory.merge([saved, saved]))[0]
     with pytest.warns(UserWarning, match="starts anew"):
         assert run({"version": 2, "methods": {}})[0] == first
+
+
+def test_a_method_that_finds_no_code_does_not_outlast_the_budget():
+    class Idle:
+        spent, least_turn = False, 0.0
+
+        def run(self, turn):
+            turn.step()
+
+    cell = CellKey(2, 6, 4, 3)
+    leader = Leader(cell, lambda candidate: None)
+    Portfolio(cell, [Method("idle", lambda context: Idle(), lambda cell: True)], Budget(steps=3), 0, leader).run()
+    assert leader.code is None

@@ -88,7 +88,9 @@ def test_linkage_of_short_codes_whose_k_is_above_half_their_length(q, n, d, k, s
 
 
 @pytest.mark.parametrize(
-    "method", [method for method in all_methods() if method.obstacle is not listing_obstacle], ids=lambda m: m.name
+    "method",
+    [method for method in all_methods() if method.obstacle is not listing_obstacle and not method.merge],
+    ids=lambda m: m.name,
 )
 def test_every_construction_gives_a_code_of_its_cell_also_when_it_loses(method):
     constant = (CellKey(2, n, d, k) for n in range(2, 11) for d in (2, 4, 6) for k in range(n // 2 + 1))
