@@ -48,9 +48,9 @@ def _needs(wanted: OrbitPacking) -> list[Need]:
 ORBITS = Search(
     "orbits",
     OrbitPacking,
-    lazy("searches.orbits.search", "pack_orbits"),
+    lazy("searches.orbits.choice", "pack"),
     time_limit=60.0,
     needs=_needs,
     describe=lazy("searches.orbits.search", "describe"),
-    merge=lazy("searches.orbits.state", "merge"),
+    merge=lazy("searches.orbits.choice", "merge"),
 )
