@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -111,3 +112,10 @@ def parse_decimal(name: str, text: Any) -> int:
 def shorten(text: str, length: int = 60) -> str:
     """`text`, cut to fit in a message."""
     return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def as_length(size: int) -> int:
+    """A size for `len`, which Python keeps to a machine word."""
+    if size > sys.maxsize:
+        raise OverflowError(f"len() cannot return {shorten(decimal(size))}; use the code's size")
+    return size

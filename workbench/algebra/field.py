@@ -170,3 +170,12 @@ def _vanishes(polynomial: tuple[int, ...], powers: list[int], p: int, e: int) ->
     return all(
         sum(c * (powers[i % len(powers)] // p**digit) for i, c in enumerate(polynomial)) % p == 0 for digit in range(e)
     )
+
+
+def field_of(entries: Any, q: int | None) -> Field:
+    """GF(q); without a q, the field of the galois array that the entries are or start with."""
+    while q is None and isinstance(entries, list | tuple) and entries:
+        entries = entries[0]
+    if q is None and not is_galois(entries):
+        raise InputError("q is needed, unless the entries are a galois array")
+    return field(type(entries).order if q is None else q)

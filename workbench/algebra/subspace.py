@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.algebra import matrices
-from workbench.algebra.field import Field
-from workbench.algebra.field import field as finite_field
+from workbench.algebra.field import Field, field_of
 from workbench.algebra.jit import Array
 from workbench.errors import InputError
 from workbench.parameters import integer, shorten
+
+Rows = Iterable[str] | Iterable[Sequence[int]] | Array
 
 
 def format_row(q: int, row: Array) -> str:
@@ -44,6 +45,12 @@ def format_word(q: int, basis: Array) -> list[str]:
     return [format_row(q, row) for row in (basis if len(basis) else matrices.zeros(1, basis.shape[1]))]
 
 
+def _is_one_vector(given: object) -> bool:
+    if isinstance(given, np.ndarray):
+        return given.ndim == 1 and given.dtype.kind not in "UO" and len(given) > 0
+    return isinstance(given, list | tuple) and bool(given) and not isinstance(given[0], str) and np.ndim(given[0]) == 0
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Subspace:
     """A subspace. `basis` is its reduced row echelon form; make one with `Subspace.span`.
@@ -55,11 +62,24 @@ class Subspace:
 
     field: Field
     basis: Array
+    __array_ufunc__ = None  # So that `array <= X` asks X, and not about each entry.
 
     @staticmethod
-    def span(rows: Iterable[str] | Iterable[Sequence[int]] | Array, *, q: int, n: int | None = None) -> Subspace:
-        """The span of any rows, zero or dependent ones too. `n` is needed only when there are none."""
-        field, n = finite_field(q), None if n is None else integer("n", n, 0)
+    def of(given: Spanning, *, q: int | None = None, n: int | None = None) -> Subspace:
+        """A subspace as it is, once it is known to lie in GF(q)^n; or the span of some rows, or of one vector."""
+        if not isinstance(given, Subspace):
+            return Subspace.span([given] if _is_one_vector(given) else given, q=q, n=n)  # type: ignore[arg-type]
+        if q not in (None, given.field.q) or n not in (None, given.n):
+            raise InputError(f"the subspaces lie in different spaces: GF({q})^{n or 'n'}, {given.field}^{given.n}")
+        return given
+
+    @staticmethod
+    def span(rows: Rows, *, q: int | None = None, n: int | None = None) -> Subspace:
+        """The span of any rows, zero or dependent ones too: strings of digits, lists, or a NumPy or galois array.
+
+        `q` may be left out for a galois array. `n` is needed only when there are no rows.
+        """
+        field, n = field_of(rows, q), None if n is None else integer("n", n, 0)
         if not isinstance(rows, Iterable) or getattr(rows, "ndim", 1) == 0:
             raise InputError(f"rows must be a list of vectors, not {shorten(repr(rows))}")
         listed: Array | list[object]
@@ -93,20 +113,40 @@ class Subspace:
         leading = set(matrices.pivots(self.basis).tolist())
         return "".join("01"[j in leading] for j in range(self.n))
 
-    def __add__(self, other: Subspace) -> Subspace:
-        if (self.field, self.n) != (other.field, other.n):
-            raise InputError(f"the subspaces lie in different spaces: {self.field}^{self.n}, {other.field}^{other.n}")
-        return Subspace(self.field, matrices.echelon(self.field, np.vstack([self.basis, other.basis])))
+    def _beside(self, other: Spanning) -> Subspace:
+        return Subspace.of(other, q=self.field.q, n=self.n)
 
-    def __and__(self, other: Subspace) -> Subspace:
-        return (self.complement() + other.complement()).complement()
+    def __add__(self, other: Spanning) -> Subspace:
+        return Subspace(self.field, matrices.echelon(self.field, np.vstack([self.basis, self._beside(other).basis])))
+
+    def __and__(self, other: Spanning) -> Subspace:
+        return (self.complement() + self._beside(other).complement()).complement()
+
+    def __le__(self, other: Spanning) -> bool:
+        return self._beside(other) >= self
+
+    def __ge__(self, other: Spanning) -> bool:
+        return (self + other).dimension == self.dimension
+
+    def __lt__(self, other: Spanning) -> bool:
+        return self._beside(other) > self
+
+    def __gt__(self, other: Spanning) -> bool:
+        other = self._beside(other)
+        return self.dimension > other.dimension and self >= other
+
+    def __contains__(self, vector: str | Sequence[int] | Array) -> bool:
+        if not (_is_one_vector(vector) or (isinstance(vector, str) and len(vector.split()) == 1)):
+            raise InputError("`in` takes one vector; for a subspace, use <=")
+        return self >= vector
 
     def complement(self) -> Subspace:
         """The orthogonal complement."""
         return Subspace(self.field, matrices.echelon(self.field, matrices.null_space(self.field, self.basis)))
 
-    def distance(self, other: Subspace) -> int:
+    def distance(self, other: Spanning) -> int:
         """dim X + dim Y - 2 dim(X intersected with Y)."""
+        other = self._beside(other)
         return 2 * (self + other).dimension - self.dimension - other.dimension
 
     def __eq__(self, other: object) -> bool:
@@ -117,3 +157,6 @@ class Subspace:
 
     def __repr__(self) -> str:
         return f"Subspace({' '.join(self.rows)} over {self.field})"
+
+
+Spanning = Subspace | Rows | Sequence[int]  # Whatever may stand for a subspace.

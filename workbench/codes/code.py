@@ -5,8 +5,9 @@ from __future__ import annotations
 import bisect
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
 from workbench.algebra.subspace import Subspace
 from workbench.caching import cached_property
+from workbench.codes import sets
 from workbench.codes.coset import Coset
 from workbench.errors import LimitError
-from workbench.parameters import MAX_N, decimal, integer, shorten
+from workbench.parameters import MAX_N, as_length, decimal, integer, shorten
 
 MAX_LISTED_WORDS = 20_000_000
 MAX_LISTED_ENTRIES = 1 << 30
@@ -87,7 +89,8 @@ def locate(starts: list[int], index: int) -> tuple[int, int]:
 class SubspaceCode:
     """Subspaces of GF(q)^n claimed to be at distance at least d. Only the verifier vouches for the claim.
 
-    `code.size` is an exact integer, `code[i]` is the i-th word, and iterating lists the words lazily.
+    `code.size` is an exact integer, `code[i]` is the i-th word, and iterating lists the words lazily. For `len`, `in`,
+    `<=` and `==` a code is the set of its words.
     """
 
     field: Field
@@ -137,6 +140,36 @@ class SubspaceCode:
 
     def __iter__(self) -> Iterator[Subspace]:
         return (Subspace(self.field, word) for batch in self.batches() for word in batch)
+
+    def __len__(self) -> int:
+        return as_length(self.size)
+
+    def __bool__(self) -> bool:
+        return True
+
+    @cached_property
+    def _holds(self) -> Callable[[Array], bool]:
+        return sets.membership_test(self)
+
+    def __contains__(self, word: Any) -> bool:
+        """The word is a `Subspace`, or rows that span it."""
+        if isinstance(word, Subspace) and (word.field, word.n) != (self.field, self.n):
+            return False
+        return self._holds(Subspace.of(word, q=self.q, n=self.n).basis)
+
+    def __le__(self, other: SubspaceCode) -> bool:
+        return sets.is_subcode(self, other) if isinstance(other, SubspaceCode) else NotImplemented
+
+    def __lt__(self, other: SubspaceCode) -> bool:
+        return self.size < other.size and self <= other if isinstance(other, SubspaceCode) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, SubspaceCode):
+            return NotImplemented
+        return self.size == other.size and self <= other and other <= self
+
+    def __hash__(self) -> int:
+        return hash((self.field, self.n, self.size))
 
     def require_listable(self) -> None:
         require_listable(self.size, self.n * max(self.dimensions, default=0))

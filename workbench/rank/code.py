@@ -7,14 +7,17 @@ dots stand at the top left, inclusion is padding with zeros, and conjugation is 
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from workbench.algebra import matrices
 from workbench.algebra.field import Field, is_galois
 from workbench.algebra.jit import Array
-from workbench.parameters import integer
+from workbench.errors import InputError
+from workbench.parameters import as_length, integer
 from workbench.rank.diagram import FerrersDiagram, Rows, dot_mask
 
 FOUND = "found by"  # How the origin of a code starts when a search, not a construction, gave it.
@@ -85,7 +88,8 @@ def vanishing(field: Field, basis: Array, where: Array) -> Array:
 class RankCode:
     """The span of `basis`, a (dimension, rows, columns) array with dots at the top right.
 
-    `delta` is the rank distance claimed for it, and `origin` names its construction. Only the verifier vouches.
+    `delta` is the rank distance claimed for it, and `origin` names its construction. Only the verifier vouches. For
+    iterating, `len`, `in`, `<=` and `==` the code is the set of its matrices; smaller ones stand at the top right.
     """
 
     field: Field
@@ -103,6 +107,51 @@ class RankCode:
     @property
     def dimension(self) -> int:
         return len(self.basis)
+
+    @property
+    def q(self) -> int:
+        return self.field.q
+
+    @property
+    def size(self) -> int:
+        return self.q**self.dimension
+
+    def __len__(self) -> int:
+        return as_length(self.size)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __getitem__(self, index: int) -> Array:
+        """The word whose coefficients are the base-q digits of the index, the least significant first."""
+        digits = matrices.to_digits(integer("the index", index, 0, self.size - 1), self.q, self.dimension)
+        return matrices.combine(self.field, digits, self.basis)
+
+    def __iter__(self) -> Iterator[Array]:
+        return map(self.__getitem__, range(self.size))
+
+    def _spans(self, batch: Array) -> bool:
+        height, width = np.maximum(self.basis.shape[1:], batch.shape[1:])
+        ours, theirs = (matrices.flatten(resize(each[:, :, ::-1], height, width)) for each in (self.basis, batch))
+        return matrices.rank(self.field, np.vstack([ours, theirs])) == matrices.rank(self.field, ours)
+
+    def __contains__(self, matrix: Any) -> bool:
+        entries = self.field.array(matrix)
+        if entries.ndim != 2:
+            raise InputError(f"a word of a rank-metric code is a matrix, not of shape {entries.shape}")
+        return self._spans(entries[None])
+
+    def __le__(self, other: RankCode) -> bool:
+        return self.field == other.field and other._spans(self.basis) if isinstance(other, RankCode) else NotImplemented
+
+    def __lt__(self, other: RankCode) -> bool:
+        return self <= other and not other <= self if isinstance(other, RankCode) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        return self <= other and other <= self if isinstance(other, RankCode) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.field, np.count_nonzero(self.basis.any(axis=0))))
 
     @property
     def mirrored(self) -> Array:
@@ -136,7 +185,7 @@ class RankCode:
             [" ".join(str(e if dot else "").rjust(size) for e, dot in zip(*pair, strict=True)) for pair in lines]
             for lines in (zip(matrix, mask, strict=True) for matrix in self.basis)
         ]
-        across = max(1, 100 // (mask.shape[1] * (size + 1) + 3))
+        across = max(1, 82 // (mask.shape[1] * (size + 1) + 3))
         bands = (zip(*drawn[i : i + across], strict=True) for i in range(0, len(drawn), across))
         return "\n\n".join([repr(self), *("\n".join(" | ".join(line) for line in band) for band in bands)])
 

@@ -90,7 +90,10 @@ class FerrersDiagram:
         integer("the number of rows", len(self.rows), 0, MAX_N)
         rows = tuple(integer("a row length", row, 0, MAX_N) for row in self.rows)
         if any(upper < lower for upper, lower in itertools.pairwise(rows)):
-            raise InputError(f"rows {list(rows)} are no Ferrers diagram: a row may not be longer than the one above it")
+            hint = "; if they are column heights, give them as --columns" if list(rows) == sorted(rows) else ""
+            raise InputError(
+                f"rows {list(rows)} are no Ferrers diagram: a row may not be longer than the one above it{hint}"
+            )
         object.__setattr__(self, "rows", tuple(row for row in rows if row))
 
     @staticmethod
@@ -112,6 +115,15 @@ class FerrersDiagram:
     @property
     def dots(self) -> int:
         return sum(self.rows)
+
+    def __le__(self, other: FerrersDiagram) -> bool:
+        """Whether the diagram fits in the other, with their top right corners together."""
+        if not isinstance(other, FerrersDiagram):
+            return NotImplemented
+        return sum(map(min, self.rows, other.rows)) == self.dots
+
+    def __lt__(self, other: FerrersDiagram) -> bool:
+        return self <= other and self != other
 
     def conjugate(self) -> FerrersDiagram:
         return FerrersDiagram(conjugate_rows(self.rows))

@@ -38,7 +38,7 @@ def check_labels(code: SubspaceCode, d: int, proof: Proof) -> None:
             except Broken as fault:
                 raise fault.within(f"{part!r}, which states delta = {part.code.delta}") from None
         for inner in part.inner_codes:
-            known = max(proof.distances.get(inner, 0), implied if _passes_distance_on(part) else 0)
+            known = max(proof.distances.get(inner.parts, 0), implied if _passes_distance_on(part) else 0)
             if inner.d > known:
                 prove_inner(inner, inner.n, inner.d, f"an inner code that states d = {inner.d}", proof)
             check_labels(inner, max(known, inner.d), proof)

@@ -38,10 +38,10 @@ _MAX_CLOSE_BLOCKS = 200_000
 
 @dataclass
 class Proof:
-    """What has been done so far: how often each check ran, and the distance proved for each inner code."""
+    """What has been done so far: how often each check ran, and the distance proved for each code's parts."""
 
     checks: Counter[str] = field(default_factory=Counter)
-    distances: dict[SubspaceCode, int] = field(default_factory=dict)
+    distances: dict[tuple[Part, ...], int] = field(default_factory=dict)
     profiles: dict[Part, Array] = field(default_factory=dict)
     overlaps: dict[Copies, int] = field(default_factory=dict)
 
@@ -125,7 +125,7 @@ def prove_inner(inner: SubspaceCode, n: int, d: int, role: str, proof: Proof) ->
             check_words(inner, inner.parts, d, proof)
     except Broken as fault:
         raise fault.within(role) from None
-    proof.distances[inner] = d
+    proof.distances[inner.parts] = d
 
 
 def _check_punctured(code: SubspaceCode, part: Punctured, d: int, proof: Proof) -> None:
@@ -179,7 +179,7 @@ def _prove_union(codes: Sequence[SubspaceCode], d: int, role: str, proof: Proof)
     """Prove distance d for the words of some inner codes of one length together."""
     parts = tuple(part for code in codes for part in code.parts)
     prove_inner(SubspaceCode(codes[0].field, codes[0].n, d, parts), codes[0].n, d, role, proof)
-    proof.distances.update(dict.fromkeys(codes, d))
+    proof.distances.update((code.parts, d) for code in codes)
 
 
 def _check_copies(code: SubspaceCode, parts: Sequence[Copies], d: int, proof: Proof) -> None:
@@ -200,7 +200,7 @@ def _check_copies(code: SubspaceCode, parts: Sequence[Copies], d: int, proof: Pr
         except Broken as fault:
             # The inequality has no converse: the copies may avoid what two outer words share.
             raise LimitError(f"the structure does not give distance {d}, since {fault}") from None
-        proof.distances.update((part.outer, distance) for same in chosen for part in same)
+        proof.distances.update((part.outer.parts, distance) for same in chosen for part in same)
     proof.checks["distance between copies, from their outer words and from how they meet the special subspace"] += 1
 
 
