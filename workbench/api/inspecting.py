@@ -1,0 +1,171 @@
+"""Functions that describe a code, and compare two."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from workbench.algebra.groups import Isometry
+from workbench.algebra.jit import Array
+from workbench.algebra.subspace import format_word
+from workbench.analysis import collineations, distributions
+from workbench.api.codes import File
+from workbench.codes.code import SubspaceCode
+from workbench.errors import InputError, LimitError
+from workbench.parameters import decimal
+from workbench.rank.code import RankCode
+from workbench.runs.checked import verified
+from workbench.text import require_writable, write_atomically
+
+T = TypeVar("T")
+
+
+def _map_json(q: int, collineation: Isometry) -> dict[str, Any]:
+    return {"matrix": format_word(q, collineation.matrix), "frobenius": collineation.frobenius}
+
+
+def _counts_json(counts: dict[Any, int] | None) -> dict[str, str] | None:
+    return None if counts is None else {str(key): decimal(count) for key, count in counts.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """What `inspect` found. What was past a limit is None, and `skipped` has its name and the reason.
+
+    `dimensions`, `identifying_vectors` and `ranks` count words, and `distances` counts unordered pairs. `automorphisms`
+    is the order of the group in PΓL(n, q). Each of its `generators` takes X to X^s times its `matrix`, where s raises
+    every entry to the power p^`frobenius`. `linear_generators` are matrices that generate the elements without an s;
+    `orbits` and `ferrers` take them as `generators`.
+    """
+
+    code: SubspaceCode | RankCode
+    dimensions: dict[int, int] | None = None
+    distances: dict[int, int] | None = None
+    identifying_vectors: dict[str, int] | None = None
+    ranks: dict[int, int] | None = None
+    automorphisms: int | None = None
+    generators: tuple[Isometry, ...] | None = field(default=None, repr=False)
+    linear_generators: Array | None = field(default=None, repr=False)
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        code, q = self.code, self.code.field.q
+        if isinstance(code, RankCode):
+            facts = {"rows": code.diagram.rows, "delta": code.delta, "dimension": code.dimension}
+            counts: tuple[str, ...] = ("ranks",)
+        else:
+            facts = {"n": code.n, "d": code.d, "k": code.k, "size": decimal(code.size)}
+            counts = ("dimensions", "distances", "identifying_vectors")
+        return {
+            **{"q": q, **facts, **{name: _counts_json(getattr(self, name)) for name in counts}},
+            "automorphisms": None if self.automorphisms is None else decimal(self.automorphisms),
+            "generators": None if self.generators is None else [_map_json(q, each) for each in self.generators],
+            "skipped": self.skipped,
+        }
+
+
+def inspect(file: File, *, group: bool = True, out: str | os.PathLike[str] | None = None, **reading: Any) -> Inspection:
+    """The distributions and the automorphism group of a code, once it is verified.
+
+    Args:
+        file: A path, a result or a code.
+        group: Whether to find the automorphism group.
+        out: A file for the group's linear generators, which `orbits --generators` reads.
+        **reading: As for `verify`.
+    """
+    if out is not None:
+        if not group:
+            raise InputError("out is for the group, so the group must be looked for")
+        require_writable(Path(out))
+    code, skipped = verified(file, **reading), {}
+
+    def within_limits(name: str, find: Callable[[Any], T]) -> T | None:
+        try:
+            return find(code)
+        except LimitError as error:
+            skipped[name] = str(error)
+            return None
+
+    finders: dict[str, Callable[[Any], Any]] = {"ranks": distributions.rank_counts}
+    if isinstance(code, SubspaceCode):
+        finders = {
+            "dimensions": distributions.dimension_counts,
+            "distances": distributions.distance_counts,
+            "identifying_vectors": distributions.identifying_vector_counts,
+        }
+    found = within_limits("automorphisms", collineations.automorphism_group) if group else None
+    if out is not None:
+        if found is None:
+            raise LimitError(f"there is no group to write to {out}: {skipped['automorphisms']}")
+        lines = (" ".join(format_word(code.field.q, matrix)) + "\n" for matrix in found.linear_generators)
+        write_atomically(Path(out), lines)
+    facts = {name: within_limits(name, find) for name, find in finders.items()}
+    if found:
+        facts |= {
+            "automorphisms": found.order,
+            "generators": found.generators,
+            "linear_generators": found.linear_generators,
+        }
+    return Inspection(code, **facts, skipped=skipped)
+
+
+@dataclass(frozen=True, eq=False)
+class Equivalence:
+    """Whether two codes are `equivalent`; it is true if they are. Then `map` takes the first to the second, as the
+    generators of an `Inspection` act. Otherwise `reason` says what tells them apart.
+    """
+
+    q: int
+    map: Isometry | None
+    reason: str | None = None
+
+    @property
+    def equivalent(self) -> bool:
+        return self.map is not None
+
+    def __bool__(self) -> bool:
+        return self.equivalent
+
+    def to_json(self) -> dict[str, Any]:
+        return {"equivalent": self.equivalent, "map": self.map and _map_json(self.q, self.map), "reason": self.reason}
+
+
+def _plain_facts(code: SubspaceCode | RankCode) -> dict[str, Any]:
+    if isinstance(code, RankCode):
+        return {"fields": code.field, "shapes": code.diagram.shape, "dimensions": code.dimension}
+    return {"fields": code.field, "lengths": code.n, "sizes": decimal(code.size), "dimensions": sorted(code.dimensions)}
+
+
+def _distribution(code: SubspaceCode | RankCode) -> dict[int, int]:
+    return distributions.rank_counts(code) if isinstance(code, RankCode) else distributions.distance_counts(code)
+
+
+def equivalent(first: File, second: File, **reading: Any) -> Equivalence:
+    """Whether a collineation takes one code to the other. Raises `LimitError` if that cannot be decided.
+
+    Dualities do not count, nor does transposing a rank-metric code.
+
+    Args:
+        first: A path, a result or a code.
+        second: Another of the same kind.
+        **reading: As for `verify`, for both.
+    """
+    one, other = (verified(each, **reading) for each in (first, second))
+    if isinstance(one, RankCode) != isinstance(other, RankCode):
+        raise InputError("one is a subspace code and the other a rank-metric code")
+    q = one.field.q
+    for (name, ours), theirs in zip(_plain_facts(one).items(), _plain_facts(other).values(), strict=True):
+        if ours != theirs:
+            return Equivalence(q, None, f"their {name} differ: {ours} and {theirs}")
+    with contextlib.suppress(LimitError):
+        if _distribution(one) != _distribution(other):
+            return Equivalence(q, None, "their distance distributions differ")
+    try:
+        found = collineations.equivalence(one, other)
+    except LimitError as error:
+        raise LimitError(f"the codes cannot be compared: {error}") from None
+    return Equivalence(q, found, None if found else "their graphs have different canonical forms")
