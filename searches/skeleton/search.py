@@ -34,6 +34,7 @@ from workbench.algebra.jit import Array
 from workbench.codes.block import Grassmannian
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import multilevel_code, rank_distance
+from workbench.codes.polynomial import polynomial
 from workbench.errors import InputError
 from workbench.parameters import CellKey, decimal
 from workbench.runs.budget import Budget
@@ -112,7 +113,7 @@ class SkeletonSearch:
             "size_at_bound": decimal(graph.weigh_masks(heaviest)),
             "short": short,
             "refutations": [{"rows": each.rows, "delta": each.delta} for each in self._refuted],
-            **summary.polynomial(code),
+            **polynomial(code),
         }
         if cell.k is None and not self._lists_all and cell.strategy in ("lexicode", "greedy"):
             details["method"] = f"skeleton: {cell.strategy} on weights {cell.d} apart"

@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT
 
 import workbench
+from workbench.reporting import latex
 from workbench.reporting.page import STANDINGS, render
 from workbench.reporting.sheet import Sheet
 from workbench.reporting.sheets import code_sheet
@@ -83,7 +84,7 @@ def test_text_columns_line_up():
 def test_users_text_stays_text():
     sheet = Sheet(["source"], [[HOSTILE]])
     assert sheet.csv() == f"source\n'{HOSTILE}\n"
-    assert r"\textbackslash{}input\{x\} 50\% \_" in sheet.latex()
+    assert r"\textbackslash{}input\{x\} 50\% \_" in latex.table(sheet)
     assert r"=cmd\|' &lt;b>&amp;&lt;/b> \\input{x} 50% \_" in sheet.markdown()
     assert "\x1b" not in Sheet(["a"], [["\x1b[2J[red]x"]]).text()
 

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.errors import InputError
 from workbench.formats import certificate
+from workbench.rank.diagram import FerrersDiagram
+from workbench.reporting import latex
+from workbench.reporting.columns import FOR_A_PAPER, FOR_DATA, chosen, export_sheet, paper_table
+from workbench.reporting.drawings import PICTURES, Drawing
 from workbench.reporting.sheet import Sheet
-from workbench.reporting.sheets import export_sheet, ferrers_sheet
+from workbench.reporting.sheets import ferrers_sheet
 from workbench.runs.lookup import TableCell, table_cells
 from workbench.runs.result import CodeResult, FerrersResult, Result, make_result
 from workbench.store import library
@@ -16,9 +21,10 @@ from workbench.store.folder import Store
 from workbench.tables.cited import Table
 from workbench.text import write_atomically
 
-_TABLES = {".csv": Sheet.csv, ".md": Sheet.markdown, ".tex": Sheet.latex}
-_TABLE_SUFFIXES = (".html", *_TABLES)
-SUFFIXES = (*_TABLE_SUFFIXES, ".png", ".svg", ".pdf")
+_TABLES = {".csv": Sheet.csv, ".md": Sheet.markdown, ".tex": latex.table}
+_TABLE_SUFFIXES = (".html", *_TABLES, ".bib")
+SUFFIXES = (*_TABLE_SUFFIXES, *PICTURES, ".tikz")
+_WORD_SUFFIXES = (".txt", ".dat", ".g", ".gap", ".m", ".magma", ".sage")  # Names that suggest a list of words.
 
 
 def check_name(path: Path, suffixes: Sequence[str] = SUFFIXES) -> None:
@@ -45,35 +51,78 @@ def write_output(results: Sequence[Result], path: Path) -> None:
         write_results(results, path)
     else:
         write_atomically(path, [certificate.dumps(results[0].certificate)])
+        if path.suffix.lower() in _WORD_SUFFIXES:
+            warnings.warn(f"{path} holds a JSON certificate; for its words, run: workbench export {path}", stacklevel=1)
+
+
+def check_columns(path: Path, names: str | Sequence[str] | None) -> tuple[str, ...] | None:
+    if names is not None and path.suffix.lower() not in (*_TABLES, ".bib"):
+        raise InputError(f"columns are for a table, whose name ends in {', '.join(_TABLES)}")
+    return chosen(names)
+
+
+def _table(cells: Sequence[TableCell], suffix: str, columns: Sequence[str] | None) -> str:
+    if suffix not in (".tex", ".bib"):
+        return _TABLES[suffix](export_sheet(cells, columns or FOR_DATA))
+    text, works = paper_table(cells, columns or FOR_A_PAPER)
+    return text + works.bibliography() if suffix == ".tex" else works.bibtex()
+
+
+def _write_picture(probes: Sequence[FerrersResult], path: Path) -> None:
+    """One diagram is drawn dot by dot, and several as an atlas."""
+    if len(probes) == 1:
+        (probe,) = probes
+        caption = (
+            f"q = {probe.q}, delta = {probe.delta}: dimension {probe.dimension}, bound {probe.bound}, {probe.status}"
+        )
+        Drawing.of_diagram(FerrersDiagram(probe.rows), probe.delta, caption).write(path)
+    elif len({probe.q for probe in probes}) == 1 and path.suffix.lower() in PICTURES:
+        from workbench.reporting import pictures
+
+        pictures.save(pictures.atlas_figure(probes), path)
+    else:
+        raise InputError(
+            "a picture shows the Ferrers diagrams of one field, and TikZ one diagram; write these results as .html or "
+            "a table"
+        )
 
 
 def write_cells(
-    cells: Sequence[TableCell], probes: Sequence[FerrersResult], path: Path, library_atlases: bool = False
+    cells: Sequence[TableCell],
+    probes: Sequence[FerrersResult],
+    path: Path,
+    library_atlases: bool = False,
+    columns: Sequence[str] | None = None,
 ) -> None:
-    """A page of everything, a table of the cells (or else of the diagrams), or the picture of an atlas."""
+    """A page of everything, a table of the cells (or else of the diagrams), their sources, or a picture."""
     check_name(path)
     suffix = path.suffix.lower()
     if suffix == ".html":
         from workbench.reporting.page import render
 
         write_atomically(path, [render(cells, probes, library_atlases)])
-    elif suffix in _TABLES:
-        write_atomically(path, [_TABLES[suffix](export_sheet(cells) if cells else ferrers_sheet(probes))])
-    elif len({probe.q for probe in probes}) == 1:
-        from workbench.reporting import pictures
-
-        pictures.save(pictures.atlas_figure(probes), path)
+    elif suffix not in _TABLE_SUFFIXES:
+        _write_picture(probes, path)
+    elif cells:
+        write_atomically(path, [_table(cells, suffix, columns)])
+    elif columns or suffix == ".bib":
+        raise InputError("columns and a bibliography are for subspace codes, and there are only diagrams here")
     else:
-        raise InputError("a picture shows the Ferrers diagrams of one field; write these results as .html or a table")
+        write_atomically(path, [_TABLES[suffix](ferrers_sheet(probes))])
 
 
-def write_results(results: Sequence[Result], path: Path, more: Sequence[TableCell] = ()) -> None:
+def write_results(
+    results: Sequence[Result], path: Path, more: Sequence[TableCell] = (), columns: Sequence[str] | None = None
+) -> None:
     """`write_cells` for some results. With `more`, the library's other cells, a page has the library's atlases too."""
     cells = [TableCell.of(result) for result in results if isinstance(result, CodeResult)]
-    write_cells([*cells, *more], [result for result in results if isinstance(result, FerrersResult)], path, bool(more))
+    probes = [result for result in results if isinstance(result, FerrersResult)]
+    write_cells([*cells, *more], probes, path, bool(more), columns)
 
 
-def write_report(folder: Path, path: Path, table: Table | None, with_library: bool = True) -> list[Result]:
+def write_report(
+    folder: Path, path: Path, table: Table | None, with_library: bool = True, columns: Sequence[str] | None = None
+) -> list[Result]:
     """The best result for each cell and diagram, verified again; a page also gets each cell's best puncturing sweep.
 
     The library fills the other cells of a page, and makes up a table if nothing is stored.
@@ -91,5 +140,5 @@ def write_report(folder: Path, path: Path, table: Table | None, with_library: bo
         others = [cell for q in library.FIELDS for cell in library.shelf(q).cells if cell not in stored]
     if not results and not others:
         raise InputError(f"the folder {folder} holds no result yet; run a search first")
-    write_results(results, path, table_cells(others, None, table))
+    write_results(results, path, table_cells(others, None, table), columns)
     return results

@@ -12,6 +12,7 @@ from workbench.runs.lookup import TableCell
 from workbench.tables.bound import Kind
 
 _LINES = ("ours", *(kind.value for kind in Kind if kind is not Kind.CONSTRUCTED), "upper", "of upper")
+_UNLIMITED = 1 << 20
 _LEGEND = (
     "Ours are sizes of codes that we hold; `workbench code` rebuilds and verifies",
     "one. Exact, best known and published values are cited. A best known value was",
@@ -68,18 +69,18 @@ def _sheet(grid: Grid, dimensions: Sequence[int | None]) -> Sheet:
         names = [name for name in _LINES if any(name in lines for lines in shown)]
         rows += [[str(n) if name == "ours" else "", name, *(each.get(name, "") for each in shown)] for name in names]
     header = ["n", f"q = {grid.q}, d = {grid.d}", *("mixed " if k is None else f"k = {k} " for k in dimensions)]
-    return Sheet(header, rows, right_aligned=range(2, len(header)))
+    return Sheet(header, rows, right_aligned=range(2, len(header)), keys=1)
 
 
 def _bands(grid: Grid, width: int) -> Iterator[str]:
     """As many columns side by side as fit. No number is ever broken, so a single one may be wider."""
     band: list[int | None] = []
     for k in grid.dimensions:
-        if band and max(map(len, _sheet(grid, [*band, k]).text().splitlines())) > width:
-            yield _sheet(grid, band).text()
+        if band and max(map(len, _sheet(grid, [*band, k]).text(_UNLIMITED).splitlines())) > width:
+            yield _sheet(grid, band).text(width)
             band = []
         band.append(k)
-    yield _sheet(grid, band).text()
+    yield _sheet(grid, band).text(width)
 
 
 def grids_text(cells: Iterable[TableCell], width: int) -> str:

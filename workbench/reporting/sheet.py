@@ -4,20 +4,15 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Container
 from dataclasses import dataclass, field
 
-from rich.cells import cell_len
-
-_LATEX = {
-    **{c: f"\\{c}" for c in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-}
+from workbench.reporting import layout
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
@@ -27,50 +22,76 @@ class Sheet:
     rows: list[list[str]]
     notes: list[str] = field(default_factory=list)
     right_aligned: Container[int] = ()  # Besides the columns of plain numbers.
+    keys: int = 0  # How many columns name a row. Each part of a table that is too wide repeats them.
 
-    def _numeric(self) -> list[bool]:
+    @property
+    def numeric(self) -> list[bool]:
         return [
-            i in self.right_aligned or all(re.fullmatch(r"[\d*+]*|mixed|-", row[i]) for row in self.rows)
+            i in self.right_aligned or all(re.fullmatch(r"[\d*+.]*|mixed|stored|-", row[i]) for row in self.rows)
             for i in range(len(self.header))
         ]
 
-    def text(self) -> str:
-        """For a terminal. No cell is folded or cut, so that numbers can be copied whole."""
-        columns = []
-        for cells, numeric in zip(zip(self.header, *self.rows, strict=True), self._numeric(), strict=True):
-            texts = list(map(_one_line, cells))
-            widths = [len(text) if text.isascii() else cell_len(text) for text in texts]
-            widest = max(widths)
-            gaps = (" " * (widest - width) for width in widths)
-            columns.append([gap + text if numeric else text + gap for text, gap in zip(texts, gaps, strict=True)])
-        head, *body = ("  ".join(row) for row in zip(*columns, strict=True))
-        lines = [head.rstrip(), "-" * cell_len(head), *(line.rstrip() for line in body)]
-        return "\n".join([*lines, *map(_one_line, self.notes)])
+    @property
+    def columns(self) -> list[list[str]]:
+        """Each from its heading down."""
+        return [list(map(one_line, cells)) for cells in zip(self.header, *self.rows, strict=True)]
+
+    def _band(self, band: layout.Band) -> str:
+        numeric, lines = self.numeric, []
+
+        def padded(text: str, column: int) -> str:
+            gap = " " * (band[column] - layout.width_of(text))
+            return gap + text if numeric[column] else text + gap
+
+        for row in [self.header, *self.rows]:
+            cells = (layout.wrap(one_line(row[column]), width) for column, width in band.items())
+            lines += [
+                "  ".join(map(padded, each, band)).rstrip() for each in itertools.zip_longest(*cells, fillvalue="")
+            ]
+            if row is self.header:
+                lines.append("-" * (sum(band.values()) + layout.GAP * (len(band) - 1)))
+        return "\n".join(lines)
+
+    def _record(self, row: list[str], width: int) -> str:
+        """One row, with a line for each entry."""
+        pairs = [(one_line(name), one_line(text)) for name, text in zip(self.header, row, strict=True)]
+        lines = layout.wrap(", ".join(f"{name} = {text}" for name, text in pairs[: self.keys]), width) * bool(self.keys)
+        margin = layout.GAP + max((len(name) for name, _ in pairs[self.keys :]), default=0)
+        for name, text in pairs[self.keys :]:
+            if any(margin + len(word) > width for word in text.split()):
+                lines += [name, *layout.wrap(text, width)]
+            elif text:
+                lines += layout.wrap(name.ljust(margin) + text, width, " " * margin)
+        return "\n".join(lines)
+
+    def text(self, width: int | None = None) -> str:
+        """For a terminal of this width. No number is folded or cut, so that it can be copied whole."""
+        width = width or layout.terminal_width()
+        bands = layout.bands(self.columns, self.numeric, self.keys, width)
+        if (len(bands) > 1 and len(self.rows) == 1) or not all(layout.fits(band, width) for band in bands):
+            blocks = [self._record(row, width) for row in self.rows]
+        else:
+            blocks = list(map(self._band, bands))
+        notes = [
+            line for note in self.notes for line in layout.wrap(one_line(note), width, "    " * note.startswith("["))
+        ]
+        return "\n".join(["\n\n".join(blocks), *[""] * bool(notes), *notes])
 
     def csv(self) -> str:
         buffer = io.StringIO()
         # A spreadsheet would take a cell that starts with one of these for a formula.
         guarded = (
-            [re.sub(r"^(?=\s*[=+@-].)", "'", _one_line(cell)) for cell in row] for row in [self.header, *self.rows]
+            [re.sub(r"^(?=\s*[=+@-].)", "'", one_line(cell)) for cell in row] for row in [self.header, *self.rows]
         )
         csv.writer(buffer, lineterminator="\n").writerows(guarded)
         return buffer.getvalue()
 
     def markdown(self) -> str:
         def escape(text: str) -> str:
-            return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", _one_line(text)).replace("&", "&amp;").replace("<", "&lt;")
+            return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", one_line(text)).replace("&", "&amp;").replace("<", "&lt;")
 
-        rule = ["---:" if numeric else "---" for numeric in self._numeric()]
+        rule = ["---:" if numeric else "---" for numeric in self.numeric]
         lines = [list(map(escape, self.header)), rule, *(list(map(escape, row)) for row in self.rows)]
         return "".join(f"| {' | '.join(line)} |\n" for line in lines) + "".join(
             f"\n{escape(note)}\n" for note in self.notes
         )
-
-    def latex(self) -> str:
-        def escape(text: str) -> str:
-            return _one_line(text).translate(str.maketrans(_LATEX))
-
-        head, *body = (" & ".join(map(escape, row)) + r" \\" for row in [self.header, *self.rows])
-        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
-        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
-        return "\n".join(lines) + "\n" + "".join(f"\n{escape(note)}\n" for note in self.notes)

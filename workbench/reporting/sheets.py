@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from workbench.parameters import decimal
 from workbench.reporting.sheet import Sheet
@@ -12,10 +12,8 @@ from workbench.tables.bound import Bound, cell_name
 from workbench.tables.chains import Step
 from workbench.tables.cited import paper_sizes
 from workbench.tables.known import KnownBounds
-from workbench.tables.verdicts import ratio
 
 if TYPE_CHECKING:  # Results bring in Numba, which `bounds` does not need.
-    from workbench.runs.lookup import TableCell
     from workbench.runs.result import CodeResult, FerrersResult
     from workbench.store.diagrams import Pair
 
@@ -86,7 +84,7 @@ def code_sheet(results: Sequence[CodeResult]) -> Sheet:
         )
     header = [*_CELL, "method", "size", *(["bound", "optimal"] if bounded else []), *comparison.header, "seconds"]
     scope = ["The bound, and optimal, speak only of the codes that the method can make (skeleton: multilevel codes)."]
-    return Sheet(header, rows, scope * bounded + _library_note(results) + comparison.notes())
+    return Sheet(header, rows, scope * bounded + _library_note(results) + comparison.notes(), keys=len(_CELL))
 
 
 def paper_claims(reproductions: Sequence[CodeResult]) -> list[tuple[int, str] | None]:
@@ -112,50 +110,7 @@ def paper_sheet(reproductions: Sequence[CodeResult], everything: Sequence[CodeRe
         origin = "library" if best.search == "code" else "this run"
         rows.append([*cell_columns(result), *sizes, decimal(best.size), origin, *comparison.columns(best)])
     header = [*_CELL, "paper", "rebuilt", "multilevel", "our best", "from", *comparison.header]
-    return Sheet(header, rows, comparison.notes())
-
-
-def export_sheet(cells: Sequence[TableCell]) -> Sheet:
-    """For files: every source is spelt out in its row."""
-    rows = []
-    for cell in cells:
-        known, result = cell.known, cell.result
-        lower, upper = (
-            (decimal(b.value), f"{'cited' if b.cited else b.label}: {b.credit}")
-            for b in (known.best_lower, known.best_upper)
-        )
-        rows.append(
-            [
-                *cell_columns(known),
-                "" if cell.size is None else decimal(cell.size),
-                cell.method,
-                "" if result is None or result.bound is None else decimal(result.bound),
-                "" if result is None else result.details.get("size_at_bound", ""),
-                "" if cell.size is None else ratio(cell.size, known.lower),
-                *lower,
-                *upper,
-                known.best_lower.label,
-                "" if known.cited_lower is None else decimal(known.cited_lower),
-                cell.ratio_to_upper or "",
-                cell.verdict,
-            ]
-        )
-    header = [
-        "size",
-        "method",
-        "bound for the method",
-        "skeleton at the Ferrers bound",
-        "size / known lower",
-        "known lower",
-        "lower from",
-        "known upper",
-        "upper from",
-        "kind of lower",
-        "cited lower",
-        "size / known upper",
-        "verdict",
-    ]
-    return Sheet([*_CELL, *header], rows)
+    return Sheet(header, rows, comparison.notes(), keys=len(_CELL))
 
 
 def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
@@ -163,7 +118,7 @@ def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
         [str(r.q), ",".join(map(str, r.rows)), *map(str, (r.delta, r.bound, r.dimension, r.upper)), r.status, r.origin]
         for r in results
     ]
-    return Sheet(["q", "rows", "delta", "bound", "dimension", "upper", "status", "code from"], rows)
+    return Sheet(["q", "rows", "delta", "bound", "dimension", "upper", "status", "code from"], rows, keys=3)
 
 
 def atlas_summary(results: Sequence[FerrersResult | Pair]) -> str:
@@ -176,15 +131,32 @@ def atlas_summary(results: Sequence[FerrersResult | Pair]) -> str:
 
 
 def bounds_sheet(cells: Sequence[KnownBounds]) -> Sheet:
-    """Every bound for one cell; the best two for each of several."""
-    rows = []
+    """Every bound for one cell, which then needs no columns; the best two for each of several."""
+    rows, keys = [], _CELL if len(cells) > 1 else []
     for cell in cells:
         best = [cell.best_lower, cell.best_upper]
-        for bound in sorted(cell.bounds, key=lambda b: (b.side, b.value)) if len(cells) == 1 else best:
-            mark = "best" if any(bound is other for other in best) else ""
+        for bound in best if keys else sorted(cell.bounds, key=lambda b: (b.side, b.value)):
+            is_marked = not keys and any(bound is other for other in best)
             kind = f"cited: {bound.label}" if bound.cited else bound.label
-            rows.append([*cell_columns(cell), bound.side, decimal(bound.value), mark, kind, bound.credit])
-    return Sheet([*_CELL, "bound", "value", "", "kind", "source"], rows)
+            side = f"best {bound.side}" if is_marked else bound.side
+            rows.append([*cell_columns(cell)[: len(keys)], side, decimal(bound.value), kind, bound.credit])
+    return Sheet([*keys, "bound", "value", "kind", "source"], rows, keys=len(keys) + 1)
+
+
+def stored_sheets(results: Sequence[CodeResult | FerrersResult]) -> list[Sheet]:
+    """What a results folder holds: its subspace codes, and its diagrams."""
+    codes, probes = [], []
+    for each in results:
+        how = [each.run_record.method, str(each.run_record.seed), str(each.path)]
+        if "n" in each.certificate:
+            codes.append([*cell_columns(cast("CodeResult", each)), decimal(each.size), *how])
+        else:
+            facts = (each.q, ",".join(map(str, each.rows)), each.delta, each.dimension, each.status)
+            probes.append([*map(str, facts), *how[1:]])
+    return [
+        *[Sheet([*_CELL, "size", "method", "seed", "path"], codes, keys=len(_CELL) + 1)] * bool(codes),
+        *[Sheet(["q", "rows", "delta", "dimension", "status", "seed", "path"], probes, keys=3)] * bool(probes),
+    ]
 
 
 def chain_sheet(chain: Sequence[Step]) -> Sheet:
@@ -194,15 +166,15 @@ def chain_sheet(chain: Sequence[Step]) -> Sheet:
             str(number),
             step.statement,
             ", ".join(str(place + 1) for place in step.premises),
-            step.bound.label,
-            step.reason,
+            f"{step.reason} ({step.bound.label})",
         ]
         for number, step in enumerate(chain, 1)
     ]
-    return Sheet(["step", f"why the {chain[0].bound.side} bound holds", "from", "kind", "reason"], rows)
+    return Sheet(["step", f"why the {chain[0].bound.side} bound holds", "from", "reason"], rows, keys=1)
 
 
 def bounds_text(cells: Sequence[KnownBounds]) -> str:
     """The table of bounds; for one cell, also the chain of reasons for the best of each side."""
     chains = [cells[0].lower_chain, cells[0].upper_chain] if len(cells) == 1 else []
-    return "\n\n".join(sheet.text() for sheet in (bounds_sheet(cells), *map(chain_sheet, chains)))
+    title = [cell_name((cells[0].q, cells[0].n, cells[0].d, cells[0].k))] if chains else []
+    return "\n\n".join([*title, *(sheet.text() for sheet in (bounds_sheet(cells), *map(chain_sheet, chains)))])
