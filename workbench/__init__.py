@@ -20,10 +20,13 @@ _HOMES = {
         "export",
         "load",
         "multilevel",
+        "rank_code",
         "save",
         "simulate",
         "verify",
     ),
+    "workbench.api.everyday": ("draw", "list_results"),
+    "workbench.api.inspecting": ("Equivalence", "Inspection", "equivalent", "inspect"),
     "workbench.api.library": ("adopt", "code", "table"),
     "workbench.api.searching": ("bounds", "report", "run", "sweep"),
     "workbench.codes.code": ("SubspaceCode",),
@@ -36,25 +39,63 @@ _HOMES = {
     "workbench.runs.search": ("Candidate", "Cell", "Search", "option"),
     "workbench.verifier.verdict": ("Verification",),
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
+# A star import must not hide the standard library's inspect. Nor has it `list`, which is `list_results`.
+__all__ = sorted(name for names in _HOMES.values() for name in names if name != "inspect")
 
 if TYPE_CHECKING:
-    from workbench.algebra.subspace import Subspace
-    from workbench.api.codes import code_from_words, decode, encode, export, load, multilevel, save, simulate, verify
-    from workbench.api.library import adopt, code, table
-    from workbench.api.searching import bounds, report, run, sweep
-    from workbench.codes.code import SubspaceCode
-    from workbench.errors import DecodingError, InputError, InvalidCodeError, LimitError, WorkbenchError
-    from workbench.rank.code import RankCode
-    from workbench.rank.diagram import FerrersDiagram, echelon_ferrers_form
-    from workbench.runs.budget import Budget
-    from workbench.runs.lookup import TableCell
-    from workbench.runs.result import CodeResult, FerrersResult
-    from workbench.runs.search import Candidate, Cell, Search, option
-    from workbench.verifier.verdict import Verification
+    from workbench.algebra.subspace import Subspace as Subspace
+    from workbench.api.codes import (
+        code_from_words as code_from_words,
+        decode as decode,
+        encode as encode,
+        export as export,
+        load as load,
+        multilevel as multilevel,
+        rank_code as rank_code,
+        save as save,
+        simulate as simulate,
+        verify as verify,
+    )
+    from workbench.api.everyday import draw as draw, list_results as list_results
+    from workbench.api.inspecting import (
+        Equivalence as Equivalence,
+        Inspection as Inspection,
+        equivalent as equivalent,
+        inspect as inspect,
+    )
+    from workbench.api.signatures import (
+        atlas as atlas,
+        best as best,
+        construct as construct,
+        extend as extend,
+        ferrers as ferrers,
+        linkage as linkage,
+        orbits as orbits,
+        puncture as puncture,
+        skeleton as skeleton,
+    )
+    from workbench.api.library import adopt as adopt, code as code, table as table
+    from workbench.api.searching import bounds as bounds, report as report, run as run, sweep as sweep
+    from workbench.codes.code import SubspaceCode as SubspaceCode
+    from workbench.errors import (
+        DecodingError as DecodingError,
+        InputError as InputError,
+        InvalidCodeError as InvalidCodeError,
+        LimitError as LimitError,
+        WorkbenchError as WorkbenchError,
+    )
+    from workbench.rank.code import RankCode as RankCode
+    from workbench.rank.diagram import FerrersDiagram as FerrersDiagram, echelon_ferrers_form as echelon_ferrers_form
+    from workbench.runs.budget import Budget as Budget
+    from workbench.runs.lookup import TableCell as TableCell
+    from workbench.runs.result import CodeResult as CodeResult, FerrersResult as FerrersResult
+    from workbench.runs.search import Candidate as Candidate, Cell as Cell, Search as Search, option as option
+    from workbench.verifier.verdict import Verification as Verification
 
 
 def __getattr__(name: str) -> Any:
+    if name == "list":
+        return __getattr__("list_results")
     home = next((module for module, names in _HOMES.items() if name in names), None)
     if home:
         value = getattr(importlib.import_module(home), name)
@@ -67,4 +108,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *importlib.import_module("workbench.runs.search").registered()]
+    return [*__all__, "inspect", *importlib.import_module("workbench.runs.search").registered()]

@@ -42,7 +42,15 @@ def code(
 ) -> CodeResult:
     """The best code of a cell in the library and in the folder `results`, rebuilt and verified. Nothing is searched.
 
-    `table` adds a CSV of your own known values, and `out` names a file for the certificate.
+    Args:
+        q: The field size.
+        n: The dimension of the ambient space.
+        d: The subspace distance.
+        k: The dimension of the words.
+        mixed: Mixed dimension, in place of k.
+        results: A results folder to look in too.
+        table: A CSV of your own known values.
+        out: A file for the certificate.
     """
     cell, own = Cell(q=q, n=n, d=d, k=k, mixed=mixed).cell, None if table is None else read_table(table)
     if out is not None:
@@ -75,21 +83,31 @@ def table(
     results: str | Path | None = None,
     table: str | Path | None = None,
     out: str | Path | None = None,
+    columns: str | Sequence[str] | None = None,
 ) -> list[TableCell]:
     """Our best size and the known bounds, for each cell of a grid. A letter that is left out runs through the library.
 
-    The sizes are from the library and from the folder `results`. `table` adds a CSV of your own known values, and
-    `out` names an .html page or a .csv, .md or .tex table to write.
+    Args:
+        q: The field size: a value, a list, or a range such as "2..5".
+        n: The dimension of the ambient space, likewise.
+        d: The subspace distance, likewise.
+        k: The dimension of the words, likewise.
+        mixed: Mixed dimension, in place of k.
+        results: A results folder whose codes count beside the library's.
+        table: A CSV of your own known values.
+        out: An .html page, a .csv, .md or .tex table, or a .bib file of the table's sources.
+        columns: The names of that table's columns, such as "n,k,size,polynomial".
     """
-    from workbench.reporting.files import check_table_name, write_cells
+    from workbench.reporting.files import check_columns, check_table_name, write_cells
 
     cells, own = _table_grid(q, n, d, k, mixed), None if table is None else read_table(table)
     if out is not None:
         check_table_name(Path(out))
         require_writable(out)
+    names = check_columns(Path(out or ""), columns)
     found = table_cells(cells, _store(results), own)
     if out is not None:
-        write_cells(found, [], Path(out))
+        write_cells(found, [], Path(out), columns=names)
     return found
 
 
@@ -126,8 +144,18 @@ def adopt(
 ) -> list[Gain]:
     """Take what the folder `results` has better into the library, and rebuild the cells that are built on it.
 
-    `q` and `n` keep to some cells. `again` rebuilds them all, which is of use with another `seed` or a larger budget.
-    `time_limit` and `steps` are for each cell. Returns the improvements.
+    Args:
+        results: The results folder. Without one, only the rebuilding is done.
+        q: Only these fields.
+        n: Only these lengths.
+        again: Also rebuild the cells whose short codes are unchanged, with another seed or a larger budget.
+        seed: For the constructions.
+        time_limit: Seconds for each cell.
+        steps: Steps for each cell.
+        jobs: Cores to use; all by default.
+
+    Returns:
+        The improvements, each with `subject`, `before`, `after` and `method`.
     """
     with Session(jobs=jobs) as session:
         return list(adopting(session, results, q, n, again, Settings(seed, time_limit, steps)))

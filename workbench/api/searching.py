@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from workbench.api.codes import save
+from workbench.api.describing import docstring, signature
 from workbench.errors import InputError
 from workbench.parameters import check_cell
 from workbench.runs.campaign import Campaign, in_plan_order, read_campaign, run_campaign, single_stage
@@ -19,8 +18,6 @@ from workbench.store.known import bounds_table
 from workbench.tables.cited import MAX_TABLE_N, read_table
 from workbench.tables.known import KnownBounds
 from workbench.text import require_writable
-
-_RUN_OPTIONS = ("seed", "time_limit", "steps", "fresh", "more", "jobs", "results", "scheduler", "table", "out")
 
 
 def _results(campaign: Campaign, **session: Any) -> list[Result]:
@@ -42,7 +39,20 @@ def run(
     scheduler: str | None = None,
     table: str | Path | None = None,
 ) -> list[Result]:
-    """Run a TOML campaign or a built-in one. Nothing is stored unless `results` names a folder."""
+    """Run a campaign, and return its results in the order of the plan.
+
+    Args:
+        campaign: A TOML file, or the name of a built-in one.
+        seed: In place of the campaign's seeds.
+        time_limit: Seconds for each task, in place of the campaign's budgets.
+        steps: A budget in steps, which gives the same code on every run.
+        fresh: Use no stored or shipped result.
+        more: Add this budget to tasks that have used theirs.
+        jobs: Cores to use; all by default.
+        results: The folder to store results in and take them from. Without one, nothing is stored.
+        scheduler: The address of a Dask scheduler to run on.
+        table: A CSV of your own known values.
+    """
     plan = read_campaign(campaign, seed=seed, time_limit=time_limit, steps=steps, fresh=fresh, more=more)
     return _results(plan, jobs=jobs, results=results, scheduler=scheduler, table=table)
 
@@ -56,7 +66,10 @@ def _plan(search: str | Search | Survey, arguments: dict[str, Any]) -> tuple[Cam
 def sweep(search: str | Search, **arguments: Any) -> list[Result]:
     """Run a search, by name or as an object, over a grid: any parameter may be a list or a range.
 
-    It also takes seed, time_limit, steps, fresh, more, jobs, results, scheduler and table.
+    Args:
+        search: Such as "skeleton", or a `Search` of your own.
+        **arguments: The search's parameters; and seed, time_limit, steps, fresh, more, jobs, results, scheduler and
+            table, as for `run`.
     """
     plan, session = _plan(search, arguments)
     return _results(plan, **session)
@@ -86,27 +99,33 @@ def search_function(name: str) -> Callable[..., Any]:
             )
         (result,) = _results(plan, **session)
         if out is not None:
-            save(result, out=out)
+            from workbench.reporting.files import write_output
+
+            write_output([result], Path(out))
         return result
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    signature = [
-        inspect.Parameter(p.name, keyword, default=inspect.Parameter.empty if p.required else p.default)
-        for p in known.values()
-    ]
-    signature += [inspect.Parameter(name, keyword, default=None) for name in _RUN_OPTIONS]
-    vars(call)["__signature__"] = inspect.Signature(signature)
+    vars(call)["__signature__"], call.__doc__ = signature(search), docstring(search)
     call.__name__ = call.__qualname__ = name
-    call.__doc__ = "\n".join(
-        [inspect.cleandoc(search.parameters.__doc__ or ""), "", *(f"{p.name}: {p.help}" for p in known.values())]
-    )
     return call
 
 
 def bounds(
     *, q: int, n: int, d: int, k: int | None = None, mixed: bool = False, table: str | Path | None = None
 ) -> KnownBounds:
-    """Every known bound for one cell, with its reasons. `table` adds a CSV of your own."""
+    """Every known bound for one cell.
+
+    Args:
+        q: The field size.
+        n: The dimension of the ambient space.
+        d: The subspace distance.
+        k: The dimension of the words.
+        mixed: Mixed dimension, in place of k.
+        table: A CSV of your own known values.
+
+    Returns:
+        `lower`, `upper` and `cited_lower`; all `bounds` with their sources; `lower_chain` and `upper_chain`, the
+        reasons.
+    """
     if mixed == (k is not None):
         raise InputError("give either k or mixed" + (", not both" if mixed else ""))
     q, n, d, k = check_cell(q, n, d, k, MAX_TABLE_N)
@@ -114,15 +133,25 @@ def bounds(
 
 
 def report(
-    *, out: str | Path, results: str | Path | None = None, table: str | Path | None = None, library: bool = True
+    *,
+    out: str | Path,
+    results: str | Path | None = None,
+    table: str | Path | None = None,
+    library: bool = True,
+    columns: str | Sequence[str] | None = None,
 ) -> list[Result]:
-    """Write the best of a results folder, `results` by default, as .html, .csv, .md or .tex. Returns those results.
+    """Write the best result of each cell and diagram in a results folder, and return those results.
 
-    With `library`, its codes fill the other cells of a page, and make up a table if nothing is stored.
+    Args:
+        out: An .html page, a .csv, .md or .tex table, or a .bib file of the table's sources.
+        results: The folder; `results` by default.
+        table: A CSV of your own known values.
+        library: Whether the library fills the other cells of a page, and makes up a table if nothing is stored.
+        columns: The names of a table's columns, such as "n,k,size,polynomial".
     """
-    from workbench.reporting.files import write_report
+    from workbench.reporting.files import check_columns, write_report
 
     if results is not None and not Path(results).is_dir():
         raise InputError(f"there is no results folder {results}")
-    own = None if table is None else read_table(table)
-    return write_report(Path("results" if results is None else results), Path(out), own, library)
+    own, names = None if table is None else read_table(table), check_columns(Path(out), columns)
+    return write_report(Path("results" if results is None else results), Path(out), own, library, names)

@@ -9,6 +9,7 @@ import os
 import re
 import types
 import typing
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -17,9 +18,11 @@ from typing import Any
 
 from workbench.errors import InputError
 from workbench.parameters import MAX_N, CellKey, check_cell, integer, plain, shorten
+from workbench.rank.diagram import FerrersDiagram
 from workbench.runs.search import Cell, Source, even_distance, unknown
 
 MAX_TASKS = 100_000
+BRACKETS_HINT = "; write a list without brackets or spaces"
 _READING = ("q", "n", "d", "k", "format", "modulus")
 
 
@@ -67,6 +70,7 @@ def integers(name: str, value: Any) -> list[int]:
         if not match:
             raise InputError(
                 f"{name} must be a whole number, a list like 2,3 or a range like 8..12, not {shorten(value)!r}"
+                + BRACKETS_HINT * (value.strip()[:1] in tuple("[({"))
             )
         low, high = int(match[1]), int(match[2] or match[1])
         if high < low:
@@ -84,9 +88,9 @@ def _check_count(count: int) -> None:
 def _strings(name: str, value: Any, folder: str) -> tuple[str, ...] | Path:
     """Digit strings from a list, or from text with commas or spaces between them; or else the file that is named."""
     if isinstance(value, os.PathLike) or (isinstance(value, str) and not re.fullmatch(r"[\d\s,;]*", value)):
-        value = os.path.join(folder, value)
+        hint, value = BRACKETS_HINT * str(value).startswith(("[", "(", "{")), os.path.join(folder, value)
         if not os.path.exists(value):
-            raise InputError(f"{name} must be strings of digits or the name of a file, not {shorten(value)!r}")
+            raise InputError(f"{name} must be strings of digits or the name of a file, not {shorten(value)!r}{hint}")
         return Path(value)
     if isinstance(value, str):
         value = [
@@ -125,8 +129,35 @@ def _holds_entries(value: Any) -> bool:
     return depth > 1 and isinstance(value, int | float)
 
 
+@dataclass(frozen=True, eq=False)
+class _Vector:
+    """One row given as numbers, for a parameter that takes a string of digits."""
+
+    entries: Any
+
+    def string(self, name: str, q: int) -> str:
+        from workbench.algebra.field import field
+        from workbench.algebra.subspace import format_row
+
+        if (row := field(q).array(self.entries, name)).ndim != 1:
+            raise InputError(f"{name} must be one vector, not of shape {row.shape}")
+        return format_row(q, row)
+
+
+def _without_objects(parameter: Parameter, value: Any) -> Any:
+    """A diagram stands for its rows or its columns, and a rank-metric code or result for its basis."""
+    if parameter.kind == tuple[int, ...] and isinstance(value, FerrersDiagram):
+        return (value.conjugate() if parameter.name == "columns" else value).rows
+    if parameter.kind == tuple[int, ...] and isinstance(value, list | tuple):
+        return [_without_objects(parameter, item) for item in value]
+    return getattr(value, "basis", value) if parameter.name == "subcode" else value
+
+
 def _values(parameter: Parameter, value: Any, folder: str) -> list[Any]:
     """The values that a parameter takes over the grid."""
+    value = _without_objects(parameter, value)
+    if parameter.name in ("hyperplane", "vector") and _holds_entries([plain(value)]):
+        return [_Vector(value)]
     if parameter.kind == tuple[str, ...] and _holds_entries(plain(value)):
         return [_Entries(value)]  # As it was given, since a galois array knows its modulus.
     name, kind, value = parameter.name, parameter.kind, plain(value)
@@ -157,9 +188,15 @@ def useful_dimensions(n: int, d: int, max_n: int = MAX_N) -> range:
     return range((integer("d", d, 1) + 1) // 2, integer("n", n, 1, max_n) // 2 + 1)
 
 
+def _look_swapped(axes: Mapping[str, list[Any]]) -> bool:
+    return bool(axes.get("d") and axes.get("n")) and min(axes["d"]) > max(axes["n"]) > 1
+
+
 def points(axes: Mapping[str, list[Any]], cells: bool, max_n: int = MAX_N) -> Iterator[dict[str, Any]]:
     """The grid's points. For cells, a missing k runs over every useful one, and points with k > n are left out."""
     _check_count(math.prod(map(len, axes.values())))
+    if cells and _look_swapped(axes) and ("k" in axes or any(axes.get("mixed", ()))):
+        warnings.warn("d is larger than n, so a code has one word at most; were n and d swapped?", stacklevel=1)
     found = 0
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
@@ -172,7 +209,8 @@ def points(axes: Mapping[str, list[Any]], cells: bool, max_n: int = MAX_N) -> It
         _check_count(found)
         yield from spread
     if not found:
-        raise InputError("no k is useful here, since d is larger than n allows; give k to get the one-word code")
+        hint = "were n and d swapped? Otherwise " if _look_swapped(axes) else ""
+        raise InputError(f"no k is useful here, since d is larger than n allows; {hint}give k to get the one-word code")
 
 
 def cell_grid(axes: Mapping[str, list[int]], mixed: bool, max_n: int = MAX_N) -> list[CellKey]:
@@ -205,6 +243,9 @@ def expand(cls: type, given: Mapping[str, Any], folder: str = "") -> list[Any]:
                 point[name] = value.strings(name, point.get("q", 2))
         for name in sources:
             point[name] = _source(point[name], {key: point[key] for key in _READING if key in point})
+        for name, value in point.items():
+            if isinstance(value, _Vector):
+                point[name] = value.string(name, point[sources[0]].certificate["q"] if sources else point.get("q", 2))
         instances.append(cls(**point))
     return list(dict.fromkeys(instances))
 

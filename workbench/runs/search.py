@@ -61,7 +61,11 @@ class Cell:
 def even_distance(d: int, k: int | None) -> int:
     if k is None or d % 2 == 0:
         return d
-    warnings.warn(f"distances in constant dimension are even, so d = {d} is rounded up to {d + 1}", stacklevel=1)
+    warnings.warn(
+        f"distances in constant dimension are even, so d = {d} is rounded up to {d + 1}; "
+        "for words of any dimension, give --mixed",
+        stacklevel=1,
+    )
     return d + 1
 
 
