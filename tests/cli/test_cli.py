@@ -36,7 +36,7 @@ import workbench
         ("bounds -q 2 -n 100000 -d 4", "between 1 and 256"),
         ("verify nothing.json", "cannot read"),
         ("run papre", "did you mean 'paper'"),
-        ("report", "no results folder"),
+        ("report --results nowhere", "no results folder"),
     ],
 )
 def test_bad_input_gets_one_message(cli, line, cause):

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import workbench
-from workbench.cli.options import DELTA, JSON, TABLE, cell_options, command, print_json, reading
+from workbench.cli.options import COLUMNS, DELTA, JSON, RESULTS, TABLE, cell_options, command, print_json, reading
 from workbench.parameters import EXPORTS, decimal, parse_decimal
 from workbench.runs.grid import cell_grid, integers
 
@@ -32,26 +32,6 @@ def bounds(mixed: bool, table: str | None, as_json: bool, **given: str | None) -
         print_json(cell.to_json())
     if not as_json:
         click.echo(bounds_text(cells))
-
-
-@command(
-    *reading(),
-    DELTA,
-    click.Option(
-        ["--method"],
-        type=click.Choice(["auto", "structure", "words", "second"]),
-        default="auto",
-        help="By structure, word by word, or as fits; second checks a refutation by the second route.",
-    ),
-    click.Option(["--jobs"], type=int, metavar="N", help="Cores for replaying a refutation.  [default: all]"),
-    click.Option(["--checkpoint"], metavar="FILE", help="Save a replay's progress here, and go on from it."),
-    JSON,
-)
-def verify(as_json: bool, **arguments: Any) -> int:
-    """Check a certificate or somebody else's file."""
-    verdict = workbench.verify(**arguments)
-    print_json(verdict.to_json()) if as_json else click.echo(str(verdict))
-    return 0 if verdict.valid else 1
 
 
 @command(
@@ -107,10 +87,11 @@ def simulate(as_json: bool, **arguments: Any) -> None:
         metavar="FILE",
         default="report.html",
         show_default=True,
-        help="An .html page, or a .csv, .md or .tex table.",
+        help="An .html page, a .csv, .md or .tex table, or its sources as .bib.",
     ),
     click.Option(["--results"], metavar="DIR", help="The folder to report on, with all below it.  [default: results]"),
     click.Option(["--library/--no-library"], default=True, help="Show the library's codes too.  [default: yes]"),
+    COLUMNS,
     TABLE,
 )
 def report(**arguments: Any) -> None:
@@ -119,4 +100,40 @@ def report(**arguments: Any) -> None:
     click.echo(f"Wrote {f'{count} results' if count else 'the library'} to {arguments['out']}.")
 
 
-ALL = [bounds, verify, export, encode, decode, simulate, report]
+@command(
+    *cell_options(""),
+    click.Option(["--delta"], metavar="N", help="Rank-metric codes of these distances."),
+    click.Option(["--best"], is_flag=True, help="Only the best of each cell or diagram."),
+    RESULTS,
+    JSON,
+)
+def list_results(as_json: bool, **arguments: Any) -> None:
+    """Show what the results folder holds."""
+    from workbench.reporting.sheets import stored_sheets
+
+    found = workbench.list_results(**arguments)
+    for result in found if as_json else ():
+        print_json(result.to_json())
+    if not as_json:
+        click.echo(
+            "\n\n".join(sheet.text() for sheet in stored_sheets(found))
+            or f"No such result is in {arguments['results']}."
+        )
+
+
+list_results.name = "list"
+
+
+@command(
+    click.Option(["--rows"], help="Row lengths from the top, such as 6,4,4,4,4."),
+    click.Option(["--columns"], help="Column heights, in place of --rows."),
+    click.Option(["--vector"], metavar="BITS", help="An identifying vector, whose echelon form is drawn."),
+    click.Option(["--delta"], type=int, help="Show the dots that Theorem 1 counts."),
+    click.Option(["--out"], metavar="FILE", help="TikZ (.tikz or .tex), or a .png, .svg or .pdf."),
+)
+def draw(**arguments: Any) -> None:
+    """Draw a Ferrers diagram or an echelon form."""
+    click.echo(str(workbench.draw(**arguments)))
+
+
+ALL = [bounds, list_results, export, encode, decode, simulate, report, draw]

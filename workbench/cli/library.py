@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import workbench
-from workbench.cli.options import JOBS, JSON, RESULTS, TABLE, cell_options, command, print_json
+from workbench.cli.options import COLUMNS, JOBS, JSON, RESULTS, TABLE, cell_options, command, print_json, show
 from workbench.parameters import CellKey, decimal
 from workbench.runs.grid import cell_grid, integers
 from workbench.text import require_writable
@@ -54,7 +54,8 @@ def code(mixed: bool, out: str | None, results: str, table: str | None, as_json:
 
 @command(
     *cell_options(""),
-    click.Option(["--out"], metavar="FILE", help="Write an .html page, or a .csv, .md or .tex table."),
+    click.Option(["--out"], metavar="FILE", help="An .html page, a .csv, .md or .tex table, or its sources as .bib."),
+    COLUMNS,
     RESULTS,
     TABLE,
     JSON,
@@ -79,7 +80,7 @@ def _gain_text(gain: Gain) -> str:
     if isinstance(subject, CellKey):
         name = cell_name(subject)
     else:
-        name = f"q = {subject.q}, rows {','.join(map(str, subject.rows))}, delta {subject.delta}: dimension"
+        name = f"q = {subject.q}, rows {','.join(map(str, subject.rows))}, delta {subject.delta}:"
     return f"{name} {decimal(gain.before)} -> {decimal(gain.after)} ({gain.method})"
 
 
@@ -105,7 +106,7 @@ def adopt(seed: int, time_limit: float | None, steps: int | None, jobs: int | No
         for gain in adopting(session, settings=Settings(seed, time_limit, steps), **what):
             count += 1
             sizes = {"before": decimal(gain.before), "after": decimal(gain.after), "method": gain.method}
-            print_json({**gain.subject._asdict(), **sizes}) if as_json else click.echo(_gain_text(gain))
+            print_json({**gain.subject._asdict(), **sizes}) if as_json else show(_gain_text(gain))
     if not as_json:
         click.echo(f"Improvements written to {folder()}: {count}." if count else "The library has nothing to gain.")
 

@@ -13,10 +13,11 @@ from typing import Any
 import click
 
 import workbench
-from workbench.cli import commands, library, searching
+from workbench.cli import commands, inspecting, library, searching
 from workbench.errors import InputError, WorkbenchError
 from workbench.interrupts import interruptible
 from workbench.parameters import shorten
+from workbench.runs.grid import BRACKETS_HINT
 from workbench.runs.search import find_search, registered, unknown
 
 
@@ -46,7 +47,7 @@ class _Workbench(click.Group):
 
 @click.group(
     cls=_Workbench,
-    commands=[searching.run, *library.ALL, *commands.ALL],
+    commands=[searching.run, *library.ALL, *inspecting.ALL, *commands.ALL],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(workbench.__version__)
@@ -72,7 +73,8 @@ def _status(arguments: list[str] | None) -> int:
         click.echo(usage.format_message())
         return 2
     except click.ClickException as error:
-        return _fail(error.format_message(), 2)
+        is_split_list = "unexpected extra argument" in error.format_message() and error.format_message()[-2] in "])}"
+        return _fail(error.format_message() + BRACKETS_HINT * is_split_list, 2)
     except WorkbenchError as error:
         return _fail(str(error), error.status)
     except KeyboardInterrupt:

@@ -13,6 +13,7 @@ from workbench.parameters import LAYOUTS
 DEFAULT_RESULTS = "results/local"
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object a line.")
 TABLE = click.Option(["--table"], metavar="CSV", help="Your own table of known values.")
+COLUMNS = click.Option(["--columns"], metavar="NAMES", help="For a table in a file, such as n,k,size,polynomial.")
 JOBS = click.Option(["--jobs"], type=int, metavar="N", help="Cores to use.  [default: all]")
 RESULTS = click.Option(
     ["--results"], metavar="DIR", default=DEFAULT_RESULTS, show_default=True, help="Where results are stored."
@@ -63,3 +64,10 @@ def command(*parameters: click.Parameter) -> Callable[[Callable[..., Any]], clic
 
 def print_json(data: Any) -> None:
     click.echo(json.dumps(data))
+
+
+def show(text: str, err: bool = False) -> None:
+    """Print text, wrapped to the terminal."""
+    from workbench.reporting.layout import fitted
+
+    click.echo(fitted(text), err=err)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from workbench.cli.options import print_json
+from workbench.cli.options import print_json, show
 from workbench.cli.progress import Improvements, progress_line
 from workbench.reporting import files, sheets
 from workbench.reporting.sheet import Sheet
 from workbench.runs.campaign import Campaign, in_plan_order, run_campaign
 from workbench.runs.lookup import best_code
-from workbench.runs.result import CodeResult, FerrersResult
+from workbench.runs.result import CodeResult, FerrersResult, Result
 from workbench.runs.search import Survey
 from workbench.runs.session import Outcome, Session
 from workbench.store import library
@@ -36,7 +37,9 @@ def _show_plan(campaign: Campaign, session: Session, as_json: bool) -> None:
     for row in rows if as_json else ():
         print_json(dict(zip(header, row, strict=True)))
     if not as_json:
-        click.echo(Sheet(header, rows, [f"{sum(row[3] == 'done' for row in rows)} of {len(rows)} done."]).text())
+        click.echo(
+            Sheet(header, rows, [f"{sum(row[3] == 'done' for row in rows)} of {len(rows)} done."], keys=2).text()
+        )
 
 
 def _describe_probe(result: FerrersResult) -> str:
@@ -56,6 +59,14 @@ def _better_in_library(codes: Sequence[CodeResult]) -> list[CodeResult]:
     largest = {code.cell: code for code in sorted(codes, key=lambda code: code.size)}
     passed = (code for code in largest.values() if (held := library.entry(code.cell)) and held.size > code.size)
     return [best_code(code.cell, table=code.table) for code in passed]
+
+
+def _where(results: Sequence[Result]) -> list[str]:
+    paths = [result.path for result in results if result.path]
+    if len(paths) > 1:
+        folder = os.path.commonpath([path.parent for path in paths])
+        return [f"The certificates are in {folder}; `workbench list` names them."]
+    return [f"The certificate is {path}" for path in paths]
 
 
 def _show_tables(campaign: Campaign, outcomes: Sequence[Outcome]) -> None:
@@ -79,7 +90,7 @@ def _show_tables(campaign: Campaign, outcomes: Sequence[Outcome]) -> None:
         paragraphs = [described] if isinstance(described, str) else described
         blocks += [each if isinstance(each, str) else Sheet(*each).text() for each in paragraphs]
     if blocks:
-        click.echo("\n\n".join(blocks))
+        show("\n\n".join([*blocks, *_where(results)]))
 
 
 def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json: bool, **options: Any) -> int:
