@@ -1,6 +1,7 @@
 """The docs' examples run, and the results that they quote are those of the certificates."""
 
 import doctest
+import json
 import re
 import subprocess
 import sys
@@ -34,12 +35,19 @@ def test_a_construction_is_one_file_and_one_line(tmp_path, monkeypatch):
     (tmp_path / "lifted.py").write_text(module)
     monkeypatch.setattr(constructions, "__path__", [*constructions.__path__, str(tmp_path)])
     monkeypatch.setattr(methods, "METHODS", [*methods.METHODS, line.strip(' ",()\n')])
-    assert workbench.best(q=3, n=9, d=6, k=5, steps=20).sizes["lifted MRD code"] == str(3**10)
+    assert workbench.best(q=3, n=9, d=6, k=5, steps=200).sizes["lifted MRD code"] == str(3**10)
 
 
 def test_the_python_reference_runs():
     failed, tried = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False)
     assert (failed, tried > 5) == (0, True)
+
+
+def test_the_notebook_runs(cli, shipped_library):
+    cells, names = json.loads((ROOT / "docs/example.ipynb").read_text())["cells"], {}
+    for cell in (each for each in cells if each["cell_type"] == "code"):
+        exec("".join(cell["source"]), names)
+    assert (len(names["code"]), names["again"].size, Path("table.tex").exists()) == (77, 77, True)
 
 
 def test_the_tutorial_runs(cli, shipped_library):
