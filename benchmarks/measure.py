@@ -13,7 +13,10 @@ import psutil
 
 
 def row(what: str, measured: str, target: str = "", met: bool | None = None) -> None:
-    print(f"| {what} | {measured} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True)
+    """A row of the table. A figure that misses its target is also named on standard error."""
+    print(f"| {what} | {measured} |", flush=True)
+    if met is not None and not met:
+        print(f"missed: {what} should be {target}", file=sys.stderr)
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
