@@ -54,6 +54,12 @@ def test_the_group_is_that_of_brute_force(q, n):
         assert order_of(code.field, n, map(Isometry, found.linear_generators)) == sum(not g.frobenius for g in kept)
 
 
+@pytest.mark.parametrize(("q", "words", "order"), [(8, "01,15,13,11,16", 4), (4, "1302,1000,1331,0100 0010 0001", 288)])
+def test_the_linear_generators_give_the_whole_linear_part(q, words, order):
+    code = workbench.code_from_words(words.split(","), q=q)
+    assert order_of(code.field, code.n, map(Isometry, workbench.inspect(code).linear_generators)) == order
+
+
 @pytest.mark.parametrize(("q", "order"), [(2, 360), (3, 5760), (4, 81600)])
 def test_a_regular_line_spread_has_its_semilinear_group(q, order):
     assert workbench.inspect(workbench.multilevel(["1100", "0011"], q=q, d=4)).automorphisms == order

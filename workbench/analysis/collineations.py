@@ -146,7 +146,9 @@ def _linear_generators(field: Field, n: int, generators: list[Isometry]) -> Arra
             if (same := next((each for each in elements if each.frobenius == product.frobenius), None)) is None:
                 elements.append(product)
             else:
-                linear.append(Isometry(matrices.product(field, matrices.inverse(field, same.matrix), product.matrix)))
+                # The product and then the inverse of `same`, which undoes the field automorphism last.
+                back = matrices.product(field, product.matrix, matrices.inverse(field, same.matrix))
+                linear.append(Isometry(Isometry(unit, -same.frobenius % degree).of_vectors(field, back)))
     return np.array([each.matrix for each in _distinct(field, linear)] or [unit])
 
 
