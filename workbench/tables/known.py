@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from workbench.parameters import check_cell, decimal
@@ -124,12 +124,8 @@ def _closure(q: int, side: str, further: _Values) -> Closure:
     return Closure(q, side, lambda cell: [*cited_bounds(*cell), *table.get(cell, ())])
 
 
-def _is_credible(cell: Cell, bound: Bound) -> bool:
-    """Whether a value of the user's agrees with the bundled and computed ones. If not, nothing is derived from it."""
-    q, n, d, k = cell
-    if bound.side == "lower":
-        return bound.value <= _closure(q, "upper", ()).look(n, d, k)[1].value
-    return bound.value >= _closure(q, "lower", ()).look(n, d, k)[1].value
+def _values(table: Table, q: int, side: str) -> _Values:
+    return tuple((cell, b) for cell, bounds in table.items() if cell[0] == q for b in bounds if b.side == side)
 
 
 class BoundsTable:
@@ -141,17 +137,30 @@ class BoundsTable:
         for cell, (size, method) in (constructed or {}).items():
             bound = Bound("lower", size, method, kind=Kind.CONSTRUCTED)
             self._constructed.setdefault(normal_cell(*cell), []).append(bound)
+        self._without_own = cache(lambda q, side: _closure(q, side, _values(self._constructed, q, side)))
         self._closures: dict[tuple[int, str], Closure] = {}
         self._cited_only = BoundsTable(table) if constructed else None
 
+    def _is_credible(self, cell: Cell, bound: Bound) -> bool:
+        """Whether a value of the user's agrees with all that is not the user's, and with the others for its cell."""
+        q, n, d, k = cell
+        side = "upper" if bound.side == "lower" else "lower"
+        rivals = [self._without_own(q, side).look(n, d, k)[1], *self._own[cell]]
+        for rival in (each for each in rivals if each.side == side):
+            if rival.value < bound.value if side == "upper" else rival.value > bound.value:
+                warnings.warn(
+                    f"nothing is derived from your table's {bound.side} bound {decimal(bound.value)} on "
+                    f"{cell_name(cell)}, since it and the {side} bound {decimal(rival.value)} contradict each other",
+                    stacklevel=1,
+                )
+                return False
+        return True
+
     def _closed(self, q: int, side: str) -> Closure:
         if (q, side) not in self._closures:
-
-            def values(table: Table) -> list[tuple[Cell, Bound]]:
-                return [(cell, b) for cell, bounds in table.items() if cell[0] == q for b in bounds if b.side == side]
-
-            credible = (value for value in values(self._own) if value[0][1] <= RISING_N and _is_credible(*value))
-            self._closures[q, side] = _closure(q, side, (*credible, *values(self._constructed)))
+            own = (value for value in _values(self._own, q, side) if value[0][1] <= RISING_N)
+            credible = (value for value in own if self._is_credible(*value))
+            self._closures[q, side] = _closure(q, side, (*credible, *_values(self._constructed, q, side)))
         return self._closures[q, side]
 
     def cell(self, q: int, n: int, d: int, k: int | None) -> KnownBounds:
