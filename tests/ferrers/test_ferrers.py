@@ -73,12 +73,6 @@ def test_a_false_refutation_is_rejected_with_a_code(cli):
     assert min(naive.word_ranks(2, ran.json["witness"]["basis"])) == 3
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("file", sorted((ROOT / "results" / "refutations").glob("*.json")), ids=lambda path: path.stem)
-def test_stored_refutations_replay(file):
-    assert workbench.verify(file).method.endswith("+replay")
-
-
 def test_the_dimacs_file_is_the_model(cli):
     from ortools.sat.python import cp_model
 
@@ -113,11 +107,9 @@ def test_shipped_witnesses_give_the_6_by_6_box():
 
 
 def test_a_damaged_shipped_witness_is_not_used(monkeypatch, tmp_path):
-    from workbench.verifier.verdict import Broken
-
     data = json.loads((ROOT / "workbench/store/data/witnesses-q2.json").read_text())
     data[0]["basis"][0] = "1".ljust(len(data[0]["basis"][0]), "0")
     (tmp_path / "witnesses-q2.json").write_text(json.dumps(data))
     monkeypatch.setenv("WORKBENCH_LIBRARY", str(tmp_path))
-    with pytest.raises(Broken):
+    with pytest.raises(workbench.InputError, match=r"witnesses-q2\.json cannot be used"):
         shipped_witnesses(2)

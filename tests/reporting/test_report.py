@@ -72,13 +72,13 @@ def test_each_kind_of_comparison_has_its_own_colour_and_words():
     assert len(set(colours)) == len(STANDINGS)
     for words in ("best known in 2025: 333", "published in 2019: 1178311", "0.7585 of the upper bound", "two windows"):
         assert words in html
-    text = code_sheet(results).text()
+    text = code_sheet(results).text(200)
     assert re.search(r"289 .* 333\* +381 +0.7585 +below the bundled table \[1\], the best known in 2025", text)
 
 
 def test_text_columns_line_up():
     sheet = Sheet(["name", "size"], [["\u6f22", "7"], ["", "12345*"]], ["note"])
-    assert sheet.text().splitlines() == ["name    size", "------------", "\u6f22         7", "      12345*", "note"]
+    assert sheet.text().splitlines() == ["name    size", "------------", "\u6f22         7", "      12345*", "", "note"]
 
 
 def test_users_text_stays_text():

@@ -86,8 +86,8 @@ def test_bad_input(own_library, cli, line, cause):
         (lambda text: text[:-20], "cannot be used"),
         (lambda text: text.replace('"version": 1', '"version": 2'), "format version 2"),
         (lambda text: text.replace('"q": 2', '"q": 3'), "not a library over GF(2)"),
-        (lambda text: text.replace('"size": "5"', '"size": "6"'), "states 6 words"),
-        (lambda text: text.replace("1100 0011", "1100 0101"), "invalid"),
+        (lambda text: text.replace('"size": "5"', '"size": "6"'), "was changed"),
+        (lambda text: text.replace("1100 0011", "1100 0101"), "was changed"),
     ],
 )
 def test_a_damaged_library_gives_no_code(own_library, cli, damage, cause, monkeypatch):
@@ -96,5 +96,13 @@ def test_a_damaged_library_gives_no_code(own_library, cli, damage, cause, monkey
     path = own_library / "codes-q2.json"
     path.write_text(damage(path.read_text()))
     ran = cli("code -q 2 -n 4 -d 4 -k 2")
-    assert ran.status in (1, 2)
-    assert (ran.out, cause in ran.err) == ("", True)
+    assert (ran.status, ran.out, cause in ran.err, "codes-q2.json" in ran.err) == (2, "", True, True)
+
+
+@pytest.mark.parametrize("command", ["table", "bounds"])
+def test_an_edited_size_is_shown_nowhere(own_library, cli, command):
+    workbench.adopt(n=4, **QUICK)
+    path = own_library / "codes-q2.json"
+    path.write_text(path.read_text().replace('"size": "5"', '"size": "4"'))
+    ran = cli(f"{command} -q 2 -n 4 -d 4 -k 2")
+    assert (ran.status, "was changed" in ran.err) == (2, True)

@@ -101,7 +101,7 @@ class Nothing:
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize("seeds", [(0, 0), (0, 1)], ids=["one task", "two tasks"])
 def test_a_refutation_is_not_outranked_by_a_larger_code(tmp_path, order, seeds):
-    (path,) = (ROOT / "results" / "refutations").glob("ferrers-d54071181e-*.json")
+    (path,) = (ROOT / "tests/data/released/store/q2-delta3").glob("ferrers-d54071181e-*.json")
     code = workbench.load(path)
     smaller = dataclasses.replace(code, basis=code.basis[:-1])
     candidates = [Candidate(smaller, refutation=json.loads(path.read_text())["refutation"]), Candidate(code)][::order]

@@ -1,6 +1,7 @@
 import csv
 import itertools
 import random
+from pathlib import Path
 
 import pytest
 from conftest import ROOT, by_words
@@ -101,3 +102,17 @@ def test_bounds_count_the_library_apart_from_what_is_cited(cli):
     line = cli("bounds -q 2 -n 10 -d 4 -k 5 --json").json
     assert (line["lower_kind"], line["lower_cited"], line["cited_lower"]) == ("constructed", False, "1178311")
     assert int(line["lower"]) == workbench.code(q=2, n=10, d=4, k=5).size >= 1188659
+
+
+@pytest.mark.parametrize("rows", ["2,9,4,3,,5900", "2,9,4,3,6200,\n2,9,4,3,,6000"])
+def test_nothing_is_derived_from_a_value_that_is_known_to_be_false(cli, rows):
+    line = "bounds -q 2 -n 10 -d 4 -k 4 --json"
+    Path("own.csv").write_text(f"q,n,d,k,lower,upper\n{rows}\n")
+    ran = cli(line, "--table", "own.csv")
+    assert (ran.json["upper"], "nothing is derived" in ran.err) == (cli(line).json["upper"], True)
+
+
+def test_nothing_is_derived_from_a_value_below_a_code_of_the_library(cli):
+    line = "bounds -q 2 -n 11 -d 4 -k 4 --json"
+    Path("own.csv").write_text("q,n,d,k,lower,upper\n2,10,4,3,,22000\n")
+    assert cli(line, "--table", "own.csv").json["upper"] == cli(line).json["upper"]

@@ -52,6 +52,11 @@ def best_code(cell: CellKey, store: Store | None = None, table: Table | None = N
     if held := library.entry(cell):
         details = {"method": held.method, "from_library": [cell.smaller_side]}
         return _verified(cell, library.code(cell), details, started, table)
+    if cell.q in library.FIELDS and cell.n <= library.LONGEST:
+        path = library.shelf(cell.q).path
+        raise InputError(
+            f"there is no code for {cell_name(cell)} in the library file {path}; `workbench adopt` adds it"
+        )
     raise InputError(
         f"there is no code for {cell_name(cell)} yet: the library has q <= {library.FIELDS[-1]} and "
         f"n <= {library.LONGEST}. `workbench construct` or `workbench best` will make one"

@@ -21,6 +21,7 @@ import numpy as np
 
 from workbench.algebra.field import Field
 from workbench.codes.code import SubspaceCode
+from workbench.errors import InputError
 from workbench.formats.certificate import Json, Reader, Writer, digest
 from workbench.rank.code import RankCode
 from workbench.rank.construct import Builder
@@ -37,8 +38,13 @@ class Pool:
         self.field, self.named, self._builder = field, named, Builder(field)
         self.code = lru_cache(_CODES_KEPT)(self._code)
 
+    def held(self, name: str) -> Json:
+        if digest(data := self.named[name])[:_NAME_LENGTH] != name:
+            raise InputError(f"its code {name} was changed after it was verified")
+        return data
+
     def _code(self, name: str) -> SubspaceCode:
-        data = self.named[name]
+        data = self.held(name)
         parts = [each for part in data["parts"] for each in _single_blocks(part)]
         return Reader.code(_PoolReader(self), {**data, "parts": parts})
 
@@ -97,7 +103,7 @@ class _PoolReader(Reader):
         basis: Any = data["basis"]
         if isinstance(basis, int):
             return self._pool.constructed(diagram, data["delta"], basis)
-        return super().rank_code(self._pool.named[basis], diagram)
+        return super().rank_code(self._pool.held(basis), diagram)
 
 
 class _PoolWriter(Writer):

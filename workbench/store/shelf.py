@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -49,6 +50,11 @@ class Shelved:
         return {"n": n, "d": d, "k": k, "size": decimal(self.size), **how, "code": self.code, "inputs": self.inputs}
 
 
+def _digest(q: int, cells: list[dict[str, Any]]) -> str:
+    """Sizes are shown without building their codes, so this holds them to the codes that were verified."""
+    return hashlib.sha256(json.dumps([q, cells], sort_keys=True).encode()).hexdigest()
+
+
 def _names_in(data: dict[str, Any]) -> Iterator[str]:
     """The inner codes and the rank-metric codes that a compact code names."""
     for part in data.get("parts", ()):
@@ -77,6 +83,8 @@ class Shelf:
             raise InputError(f"it has format version {data['version']}, and this release reads up to {VERSION}")
         self.cells = {each.cell: each for each in (Shelved.parse(self.q, cell) for cell in data["cells"])}
         self._named = dict(data["codes"])
+        if data["digest"] != _digest(self.q, data["cells"]):
+            raise InputError("its list of cells was changed after the codes were verified")
 
     def _damaged(self, error: Exception) -> InputError:
         reason = error if isinstance(error, InputError) else f"it is malformed ({error!r})"
@@ -100,10 +108,15 @@ class Shelf:
             raise self._damaged(error) from None
         return code
 
+    def _compact(self, name: str) -> dict[str, Any]:
+        if name not in self._named:
+            raise self._damaged(InputError(f"it has no code named {name}"))
+        return self._named[name]
+
     def part_counts(self, entry: Shelved) -> Counter[str]:
         """How many parts of each type the code has."""
         counts: Counter[str] = Counter()
-        for part in self._named[entry.code]["parts"]:
+        for part in self._compact(entry.code)["parts"]:
             counts.update(["block"] * len(part["vectors"].split()) if part["type"] == "blocks" else [part["type"]])
         return counts
 
@@ -113,14 +126,14 @@ class Shelf:
 
     def built_on(self, entry: Shelved) -> list[CellKey]:
         """The other cells whose codes this one has inside it, without those that are inside these in turn."""
-        names = self._reachable(_names_in(self._named[entry.code]), stop_at=self._cell_of_code)
+        names = self._reachable(_names_in(self._compact(entry.code)), stop_at=self._cell_of_code)
         return [self._cell_of_code[name] for name in names if name in self._cell_of_code]
 
     def _reachable(self, names: Iterable[str], stop_at: Iterable[str] = ()) -> list[str]:
         found = list(dict.fromkeys(names))
         seen = set(found)
         for name in found:  # It grows on the way.
-            inner = () if name in stop_at else dict.fromkeys(_names_in(self._named[name]))
+            inner = () if name in stop_at else dict.fromkeys(_names_in(self._compact(name)))
             found += [each for each in inner if each not in seen]
             seen.update(inner)
         return found
@@ -132,4 +145,5 @@ class Shelf:
         cells = ",\n".join(json.dumps(entry.to_json()) for entry in entries)
         codes = ",\n".join(f'"{name}":{json.dumps(self._named[name], separators=(",", ":"))}' for name in names)
         head = f'"format": "{FORMAT}", "version": {VERSION}, "q": {self.q}'
+        head += f', "digest": "{_digest(self.q, [entry.to_json() for entry in entries])}"'
         write_atomically(self.path, [f'{{{head},\n"cells": [\n{cells}\n],\n"codes": {{\n{codes}\n}}}}\n'])

@@ -5,8 +5,9 @@ A witness is verified when it is loaded. A refutation was replayed when it came 
 
 from __future__ import annotations
 
+import contextlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
@@ -19,33 +20,42 @@ from workbench.store import library
 from workbench.store.records import sealed
 from workbench.text import read_text, write_atomically
 from workbench.verifier.rank import check_rank_code
+from workbench.verifier.verdict import Broken
 
 
 def _path(kind: str, q: int) -> Path:
     return library.folder() / f"{kind}-q{q}.json"
 
 
-def _certificates(path: Path) -> list[Json]:
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
     try:
-        found = certificate.loads(read_text(path)) if path.exists() else []
-    except InputError as error:
+        yield
+    except (InputError, Broken) as error:
         raise InputError(f"the library file {path} cannot be used: {error}") from None
-    if not isinstance(found, list):
-        raise InputError(f"the library file {path} is not a list of certificates")
+
+
+def _certificates(path: Path) -> list[Json]:
+    with _naming(path):
+        found = certificate.loads(read_text(path)) if path.exists() else []
+        if not isinstance(found, list):
+            raise InputError("it is not a list of certificates")
     return found
 
 
-def _rank_code(path: Path, q: int, found: Certificate) -> RankCode:
+def _rank_code(q: int, found: Certificate) -> RankCode:
     if not isinstance(found.code, RankCode) or found.code.field.q != q:
-        raise InputError(f"the library file {path} holds something that is no rank-metric code over GF({q})")
+        raise InputError(f"it holds something that is no rank-metric code over GF({q})")
     return found.code
 
 
 @lru_cache(maxsize=64)
 def _witnesses(q: int, path: Path, edition: tuple[int, ...]) -> tuple[RankCode, ...]:
-    codes = tuple(_rank_code(path, q, certificate.decode(data)) for data in _certificates(path))
-    for code in codes:
-        check_rank_code(code, code.delta)
+    held = _certificates(path)
+    with _naming(path):
+        codes = tuple(_rank_code(q, certificate.decode(data)) for data in held)
+        for code in codes:
+            check_rank_code(code, code.delta)
     return codes
 
 
@@ -53,10 +63,11 @@ def _witnesses(q: int, path: Path, edition: tuple[int, ...]) -> tuple[RankCode, 
 def _refutations(q: int, path: Path, edition: tuple[int, ...]) -> tuple[Refuted, ...]:
     found = []
     for data in _certificates(path):
-        read = certificate.decode(data)
-        if read.refutation is None or data.get("digest") != certificate.digest(data):
-            raise InputError(f"the library file {path} cannot be used: a refutation was changed after it was stored")
-        found.append(Refuted.behind(_rank_code(path, q, read), read.refutation))
+        with _naming(path):
+            read = certificate.decode(data)
+            if read.refutation is None or data.get("digest") != certificate.digest(data):
+                raise InputError("a refutation was changed after it was stored")
+            found.append(Refuted.behind(_rank_code(q, read), read.refutation))
     return tuple(found)
 
 
