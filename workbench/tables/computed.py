@@ -6,6 +6,7 @@ No cited value enters here, so searches may use them.
 from __future__ import annotations
 
 import operator
+from collections.abc import Sequence
 from functools import lru_cache
 
 from workbench.algebra.counting import gaussian
@@ -55,6 +56,18 @@ def _layer(q: int, n: int, delta: int, k: int) -> tuple[int, int]:
     return q ** ((n - k) * (k - delta + 1)), _johnson(q, n, delta, k)
 
 
+def _without_adjacent(counts: Sequence[int]) -> int:
+    """The largest sum of the counts of subspaces over dimensions of which no two are adjacent, which bounds A_q(n,2).
+
+    Inclusion between two adjacent dimensions is a biregular graph, so the shares of them that a code holds add up to at
+    most 1. These constraints form a path, whose linear program has an optimum in whole shares.
+    """
+    before_last = best = 0
+    for count in counts:
+        before_last, best = best, max(best, before_last + count)
+    return best
+
+
 def _mixed(q: int, n: int, d: int) -> list[Bound]:
     if d <= 1 or d > n:
         value = sum(gaussian(q, n, k) for k in range(n + 1)) if d == 1 else 1
@@ -66,6 +79,7 @@ def _mixed(q: int, n: int, d: int) -> list[Bound]:
     return [
         Bound("lower", max(sum(lifted[first::d]) for first in range(d)), "lifted MRD codes in dimensions d apart"),
         Bound("upper", sum(johnson), "sum of the Johnson bounds of all dimensions"),
+        *([Bound("upper", _without_adjacent(johnson), "adjacent dimensions")] if d == 2 else ()),
     ]
 
 
