@@ -250,7 +250,7 @@ def test_limits_hold_under_a_memory_cap(tmp_path):
         (("verify", "wide.txt", "-q", 2), 2, "too long"),
         (("verify", "bomb.json"), 2, "limit"),
         (("verify", "c.json", "--method", "words"), 3, "too many"),
-        (("orbits", "-q", 2, "-n", 30, "-d", 4, "-k", 9), 2, "too many"),
+        (("orbits", "-q", 2, "-n", 30, "-d", 4, "-k", 9), 2, "cannot search this cell"),
     ]:
         ran = capped(*arguments)
         assert (ran.returncode, cause in ran.stderr, ran.stderr.count("\n")) == (status, True, 1), ran.stderr

@@ -93,7 +93,7 @@ def test_the_polynomial_is_the_size_over_other_fields():
 
 
 def test_the_gap_names_a_diagram_to_probe(cli, monkeypatch):
-    monkeypatch.setattr("searches.ferrers.witnesses.shipped_witnesses", lambda q: ())
+    monkeypatch.setattr("workbench.store.diagrams.shipped_witnesses", lambda q: ())
     ran = cli("skeleton -q 2 -n 12 -d 6 -k 6")
     commands = [
         line.split("(")[0].replace("workbench", "") for line in ran.out.splitlines() if "workbench ferrers" in line
@@ -172,8 +172,7 @@ def test_the_size_at_the_bound_is_never_below_the_size():
 
 
 def test_an_unproved_size_is_not_called_suboptimal(cli):
-    (row,) = [line for line in cli("skeleton -q 2 -n 16 -d 4 -k 7 --steps 2").out.splitlines() if line.startswith("2 ")]
-    assert row.split()[8] == "unproved"
+    assert ["optimal", "unproved"] in map(str.split, cli("skeleton -q 2 -n 16 -d 4 -k 7 --steps 2").out.splitlines())
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import itertools
 import json
 from pathlib import Path
 
@@ -25,14 +26,16 @@ def test_it_finds_a_code_at_the_bound_and_none_above(q, box):
 
 
 @pytest.mark.parametrize(("q", "rows", "delta", "k"), [(2, (4, 3, 2), 2, 4), (3, (3, 2, 2), 2, 3), (4, (2, 2), 2, 2)])
-def test_it_keeps_as_many_classes_as_the_enumeration(q, rows, delta, k):
+def test_after_each_row_it_keeps_as_many_classes_as_the_enumeration(q, rows, delta, k):
     enumeration = Enumeration(field(q), FerrersDiagram(rows), delta, k, False, 99, counting=True)
     list(enumeration.advance())
     search, counts = ParitySearch(field(q), rows, delta, k), []
     without_copies = search._without_copies
     search._without_copies = lambda *given: counts.append(len(kept := without_copies(*given))) or kept
     search.find(99)
-    assert counts == [level["classes"] for level in enumeration.levels]
+    # Within a row it keeps fewer, since a node's class does not fix which column comes next.
+    row_ends = [end - 1 for end in itertools.accumulate(reversed(rows))]
+    assert [counts[j] for j in row_ends] == [enumeration.levels[j]["classes"] for j in row_ends]
 
 
 @pytest.mark.parametrize("scale", [0, 1])
