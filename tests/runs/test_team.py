@@ -1,13 +1,15 @@
 """One task on several Dask workers."""
 
+import json
 import time
 from dataclasses import dataclass
 
 import pytest
+from conftest import ROOT
 
 import workbench
 from workbench.runs import team
-from workbench.store.checkpoints import Checkpoints
+from workbench.store.checkpoints import Checkpoint, Checkpoints
 
 distributed = pytest.importorskip("distributed")
 SKELETON = ["110000", "001100", "000011"]
@@ -81,3 +83,16 @@ def test_a_team_that_fails_says_so_and_has_not_used_its_budget(run, how, tmp_pat
         with pytest.raises(workbench.WorkbenchError, match="on purpose"):
             run(how=how)
     assert len(list(tmp_path.rglob("*.json"))) == (how == "fail later")
+
+
+def test_a_team_refutes_over_several_rounds(address, tmp_path, monkeypatch):
+    monkeypatch.setattr(team, "_FIRST_ROUND", 0.4)
+    monkeypatch.setattr(team, "_LONGEST_ROUND", 0.4)
+    # igraph is not made for the threads that stand for workers here, so the levels are classified beforehand.
+    task = {"q": 2, "rows": (6, 4, 4, 4, 4), "delta": 3, "engine": "exhaustive", "results": tmp_path}
+    key = workbench.ferrers(**task, steps=1).run_record.task
+    saved = json.loads((ROOT / "tests/data/released/enumerations/classified.json").read_text())
+    Checkpoints(tmp_path).write(key, Checkpoint(saved["state"], 99), None)
+    monkeypatch.setattr("workbench.verifier.refutation._replay", lambda *_: "not replayed here")
+    result = workbench.ferrers(**task, scheduler=address, time_limit=600)
+    assert (result.status, result.certificate["refutation"]["nodes"]) == ("refuted", saved["nodes"])

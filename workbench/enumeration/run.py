@@ -105,7 +105,7 @@ class Enumeration:
     def advance(self, crew: Crew = Crew()) -> Iterator[int]:
         """Do the work in small pieces, yielding the steps that each took."""
         while not self.classified:
-            if self._next_level is None and crew.members == 1:  # A team must agree on the classes, so it goes on.
+            if self._next_level is None:
                 yield from self._search(crew, self._is_on_course)
             if self.found or self._searched:
                 break
