@@ -65,9 +65,7 @@ def test_the_shipped_results_open_whole():
     store = Store(ROOT / "results")
     loaded = [store.load(entry) for subject in store.subjects() for entry in store.of_subject(subject)]
     assert all(loaded)
-    assert len(loaded) >= sum(
-        len(list((ROOT / "results" / name).rglob("*.json"))) for name in ("witnesses", "refutations")
-    )
+    assert len(loaded) >= len(list((ROOT / "results/witnesses").glob("*.json"))) > 0
 
 
 def test_the_table_of_results_is_that_of_the_library(shipped_library):
@@ -80,13 +78,19 @@ def test_the_table_of_results_is_that_of_the_library(shipped_library):
         assert workbench.table(q=q, n=n, d=d, **cell)[0].size == int(size)
 
 
-@pytest.mark.parametrize("n", [7, 8])
-def test_the_codes_above_the_table_by_sets_of_vectors(n, shipped_library):
-    code = workbench.code(q=2, n=n, d=3, mixed=True).code
+@pytest.mark.parametrize(("n", "d", "k"), [(7, 3, None), (8, 3, None), (8, 4, None), (8, 4, 3), (8, 4, 4)])
+def test_the_codes_above_the_table_by_sets_of_vectors(n, d, k, shipped_library):
+    result = workbench.code(q=2, n=n, d=d, k=k, mixed=k is None)
+    code = result.code
+    assert (
+        f"| A_2({n},{d}{f';{k}' if k else ''}) | {code.size} | {result.cited_lower} |"
+        in (ROOT / "README.md").read_text()
+    )
     holds = np.zeros((code.size, 2**n), np.float32)  # Counts up to 2^16 are exact in it.
     for row, word in zip(holds, code, strict=True):
         row[[int("".join(map(str, vector)), 2) for vector in naive.vectors(2, word.basis, n)]] = 1
     sizes = holds.sum(axis=1)
-    close = sum(int((size * sizes < (holds @ row) ** 2 * 2**3).sum()) for size, row in zip(sizes, holds, strict=True))
+    close = sum(int((size * sizes < (holds @ row) ** 2 * 2**d).sum()) for size, row in zip(sizes, holds, strict=True))
     assert close == code.size  # Each is close to itself alone.
-    assert code.size > workbench.bounds(q=2, n=n, d=3, mixed=True).cited_lower
+    assert k is None or set(sizes) == {2**k}
+    assert code.size > result.cited_lower

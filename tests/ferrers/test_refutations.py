@@ -1,5 +1,6 @@
 import json
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import naive
@@ -96,6 +97,14 @@ def test_open_says_what_was_tried_and_what_it_would_cost(cli):
     assert (line["status"], list(line["tried"])) == ("open", ["the enumeration"])
     assert line["estimate"]["nodes"] > 0
     assert any("--engine exhaustive" in note for note in line["notes"])
+
+
+def test_the_library_decides_most_of_the_binary_7_by_7_box(shipped_library):
+    counts = Counter(pair.status for pair in Knowledge(2).atlas(7))
+    assert f"| 2 | 7 \u00d7 7 | 7335 | {counts['attained']} | {counts['refuted']} | {counts['open']} |" in (
+        ROOT / "docs/conjecture.md"
+    ).read_text("utf-8")
+    assert counts["attained"] + counts["refuted"] >= 7230
 
 
 @pytest.mark.slow

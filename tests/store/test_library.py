@@ -39,6 +39,13 @@ def test_no_code_is_below_the_formula_of_he_and_chen(q):
     assert len(cells) > 50
 
 
+@pytest.mark.parametrize("q", library.FIELDS)
+def test_the_published_formulas_for_planes_are_met(q):
+    assert library.entry(CellKey(q, 6, 4, 3)).size >= q**6 + 2 * q**2 + 2 * q + 1
+    kurz = q**12 + 2 * q**8 + 2 * q**7 + q**6 + 2 * q**5 + 2 * q**4 - 2 * q**2 - 2 * q + 1
+    assert library.entry(CellKey(q, 9, 4, 3)).size >= kurz
+
+
 @pytest.mark.parametrize("row", TARGETS, ids=lambda row: "-".join(row.values()))
 def test_the_targets_are_met(row):
     assert library.entry(CellKey(*(int(row[letter]) for letter in "qndk"))).size >= int(row["size"])

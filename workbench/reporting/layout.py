@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 import textwrap
 from collections.abc import Sequence
+from functools import lru_cache
 
 from rich.cells import cell_len
 
@@ -21,11 +22,16 @@ def width_of(text: str) -> int:
     return len(text) if text.isascii() else cell_len(text)
 
 
+@lru_cache(maxsize=1024)  # A long table repeats its sources.
+def _wrapped(text: str, width: int, indent: str) -> tuple[str, ...]:
+    return tuple(textwrap.wrap(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False))
+
+
 def wrap(text: str, width: int, indent: str = "") -> list[str]:
     """Lines that are broken only at spaces, so that numbers and paths can be copied whole."""
     if width_of(text) <= width:
         return [text]
-    return textwrap.wrap(text, max(1, width), subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    return list(_wrapped(text, max(1, width), indent))
 
 
 def fitted(text: str, width: int | None = None) -> str:
@@ -42,7 +48,7 @@ def fitted(text: str, width: int | None = None) -> str:
 
 def _widths(column: Sequence[str], is_numeric: bool) -> tuple[int, int]:
     """(the least width, the width without wrapping). The first entry is the heading, which may always be wrapped."""
-    longest_word = max((width_of(word) for text in column for word in text.split()), default=0)
+    longest_word = max((width_of(word) for text in set(column) for word in text.split()), default=0)
     body = max(map(width_of, column[1:]), default=0)
     return max(longest_word, body if is_numeric else min(body, _NARROWEST)), max(body, width_of(column[0]))
 
