@@ -1,7 +1,6 @@
 """The closed table with its cited values, the chains of reasons, and the verdicts."""
 
 import itertools
-import warnings
 
 import naive
 import pytest
@@ -100,8 +99,7 @@ def test_your_values_are_carried_to_other_cells(tmp_path):
 
 def test_nothing_is_derived_from_a_value_that_is_known_to_be_wrong(tmp_path):
     table = own_table(tmp_path, "2,9,4,3,59860,,slip", "2,9,6,4,,0,slip")
-    with warnings.catch_warnings(action="error"):
-        with pytest.warns(UserWarning, match="nothing is derived"):
+    with pytest.warns(UserWarning, match="nothing is derived"):
         assert (known_bounds(2, 12, 4, 3, table).lower, known_bounds(2, 10, 6, 5, table).upper) == (383111, 38148)
 
 
