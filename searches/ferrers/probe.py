@@ -107,8 +107,9 @@ class _Probe:
         self._engines: dict[Assignment, Engine | None] = {}
         self._steps: Counter[Assignment] = Counter()
         self._state = budget.state
-        if budget.state and budget.state.get("refutation"):
-            self._take(EXHAUSTIVE, Refutation(budget.state["refutation"]))
+        saved = budget.state and budget.state.get("refutation")
+        if saved and (self.refutation is None or saved["dimension"] < self.refutation.dimension):
+            self._take(EXHAUSTIVE, Refutation(saved))
 
     def _save_state(self, state: dict[str, Any]) -> None:
         """The enumeration of the next dimension replaces the checkpoint, so that carries the refutation along."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from workbench.api.codes import save
 from workbench.api.describing import docstring, signature
 from workbench.errors import InputError
 from workbench.parameters import check_cell
@@ -99,9 +100,7 @@ def search_function(name: str) -> Callable[..., Any]:
             )
         (result,) = _results(plan, **session)
         if out is not None:
-            from workbench.reporting.files import write_output
-
-            write_output([result], Path(out))
+            save(result, out=out)
         return result
 
     vars(call)["__signature__"], call.__doc__ = signature(search), docstring(search)
