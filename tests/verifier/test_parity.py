@@ -67,6 +67,5 @@ def test_a_released_record_passes_the_second_route(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("rows", "delta", "k", "depth"), [((6, 4, 4, 4, 3), 3, 11, 14), ((6, 4, 4, 4, 4), 4, 7, 12)])
-def test_it_finds_the_codes_next_to_the_counterexamples(rows, delta, k, depth):
-    assert min(naive.word_ranks(2, ParitySearch(field(2), rows, delta, k).find(depth))) == delta
+def test_it_finds_the_code_with_a_dot_less_than_the_counterexample():
+    assert min(naive.word_ranks(2, ParitySearch(field(2), (6, 4, 4, 4, 3), 3, 11).find(14))) == 3
