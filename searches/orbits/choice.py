@@ -1,4 +1,4 @@
-"""Sends an `orbits` task to the search that lists the subspaces, or where they are too many to the one that does not."""
+"""Sends an `orbits` task to the search that lists the subspaces, or to the one that does without a list."""
 
 from __future__ import annotations
 
