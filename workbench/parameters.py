@@ -11,6 +11,7 @@ from workbench.errors import InputError
 
 MAX_Q = 256
 MAX_N = 64
+DEFAULT_RESULTS = "results/local"
 LAYOUTS = ("digits", "packed", "rows", "columns", "json", "gap", "magma", "sage")
 EXPORTS = ("digits", "packed", "gap", "magma", "sage")
 

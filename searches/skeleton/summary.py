@@ -53,7 +53,7 @@ def describe(result: CodeResult) -> str:
         if details["short"] and at_bound > result.size:
             lines.append(f"Codes at the Ferrers bound would close {decimal(at_bound - result.size)} of it. To probe:")
             lines += [
-                f"  workbench ferrers -q {result.q} --rows {','.join(map(str, s['rows']))} --delta {s['delta']}"
+                f"  workbench ferrers -q {result.q} --rows {format_rows(s['rows'])} --delta {s['delta']}"
                 f"\n    (dimension {s['dimension']}, bound {s['bound']})"
                 for s in details["short"][:5]
             ]

@@ -9,14 +9,12 @@ from typing import cast
 from workbench.algebra.jit import Array
 from workbench.api.library import Values
 from workbench.errors import InputError
-from workbench.parameters import CellKey, DiagramKey
+from workbench.parameters import DEFAULT_RESULTS, CellKey, DiagramKey
 from workbench.rank.diagram import FerrersDiagram
 from workbench.reporting.drawings import Drawing
 from workbench.runs.grid import integers
 from workbench.runs.result import CodeResult, FerrersResult, make_result
 from workbench.store.folder import Store
-
-DEFAULT_RESULTS = "results/local"
 
 
 def list_results(

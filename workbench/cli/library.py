@@ -11,6 +11,7 @@ import click
 import workbench
 from workbench.cli.options import COLUMNS, JOBS, JSON, RESULTS, TABLE, cell_options, command, print_json, show
 from workbench.parameters import CellKey, decimal
+from workbench.rank.diagram import format_rows
 from workbench.runs.grid import cell_grid, integers
 from workbench.text import require_writable
 
@@ -80,7 +81,7 @@ def _gain_text(gain: Gain) -> str:
     if isinstance(subject, CellKey):
         name = cell_name(subject)
     else:
-        name = f"q = {subject.q}, rows {','.join(map(str, subject.rows))}, delta {subject.delta}:"
+        name = f"q = {subject.q}, rows {format_rows(subject.rows)}, delta {subject.delta}:"
     return f"{name} {decimal(gain.before)} -> {decimal(gain.after)} ({gain.method})"
 
 

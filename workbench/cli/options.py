@@ -8,9 +8,8 @@ from typing import Any
 
 import click
 
-from workbench.parameters import LAYOUTS
+from workbench.parameters import DEFAULT_RESULTS, LAYOUTS
 
-DEFAULT_RESULTS = "results/local"
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object a line.")
 TABLE = click.Option(["--table"], metavar="CSV", help="Your own table of known values.")
 COLUMNS = click.Option(["--columns"], metavar="NAMES", help="For a table in a file, such as n,k,size,polynomial.")
@@ -66,8 +65,8 @@ def print_json(data: Any) -> None:
     click.echo(json.dumps(data))
 
 
-def show(text: str, err: bool = False) -> None:
+def show(text: str) -> None:
     """Print text, wrapped to the terminal."""
     from workbench.reporting.layout import fitted
 
-    click.echo(fitted(text), err=err)
+    click.echo(fitted(text))

@@ -18,7 +18,7 @@ from workbench.algebra.field import Field, is_galois
 from workbench.algebra.jit import Array
 from workbench.errors import InputError
 from workbench.parameters import as_length, integer
-from workbench.rank.diagram import FerrersDiagram, Rows, dot_mask
+from workbench.rank.diagram import FerrersDiagram, Rows, dot_mask, format_rows
 
 FOUND = "found by"  # How the origin of a code starts when a search, not a construction, gave it.
 Elements = tuple[tuple[int, ...], ...]
@@ -175,7 +175,7 @@ class RankCode:
         return RankCode.from_mirrored(self.field, diagram.rows, self.delta, basis, self.recipe, self.origin)
 
     def __repr__(self) -> str:
-        rows = ",".join(map(str, self.diagram.rows))
+        rows = format_rows(self.diagram.rows)
         return f"RankCode(q={self.field.q}, rows={rows}, delta={self.delta}, dimension={self.dimension})"
 
     def __str__(self) -> str:

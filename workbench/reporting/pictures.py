@@ -17,19 +17,19 @@ from matplotlib.patches import Patch
 from workbench.coding.channel import Simulation
 from workbench.errors import InputError
 from workbench.parameters import parse_decimal
-from workbench.rank.diagram import FerrersDiagram
+from workbench.rank.diagram import FerrersDiagram, format_rows
 from workbench.reporting.atlases import Probe
+from workbench.reporting.drawings import PICTURES
 from workbench.reporting.sheets import atlas_summary
 from workbench.text import write_atomically
 
-SUFFIXES = (".png", ".svg", ".pdf")
 _COLOURS = {"constructed": "#b9dcc4", "needs a witness": "#2f8f5b", "open": "#f2b134", "refuted": "#c8372d"}
 _ACROSS, _DRAWN = 60, 36
 
 
 def check_name(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"a picture's name must end in {', '.join(SUFFIXES)}, not {path.name}")
+    if path.suffix.lower() not in PICTURES:
+        raise InputError(f"a picture's name must end in {', '.join(PICTURES)}, not {path.name}")
 
 
 def _rendered(figure: Figure, format: str) -> bytes:
@@ -97,7 +97,7 @@ def atlas_figure(results: Sequence[Probe]) -> Figure:
         axes.scatter(columns, -rows, s=36, color=_COLOURS[result.status])
         axes.set(aspect="equal", xlim=(-1, columns.max() + 1), ylim=(-rows.max() - 1, 1))
         axes.set_title(
-            f"{','.join(map(str, result.rows))}; delta {result.delta}\n{result.dimension} found, bound {result.bound}",
+            f"{format_rows(result.rows)}; delta {result.delta}\n{result.dimension} found, bound {result.bound}",
             size=8,
         )
         axes.set_axis_off()

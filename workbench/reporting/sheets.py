@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 from workbench.parameters import decimal
+from workbench.rank.diagram import format_rows
 from workbench.reporting.sheet import Sheet
 from workbench.tables.bound import Bound, cell_name
 from workbench.tables.chains import Step
@@ -115,7 +116,7 @@ def paper_sheet(reproductions: Sequence[CodeResult], everything: Sequence[CodeRe
 
 def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
     rows = [
-        [str(r.q), ",".join(map(str, r.rows)), *map(str, (r.delta, r.bound, r.dimension, r.upper)), r.status, r.origin]
+        [str(r.q), format_rows(r.rows), *map(str, (r.delta, r.bound, r.dimension, r.upper)), r.status, r.origin]
         for r in results
     ]
     return Sheet(["q", "rows", "delta", "bound", "dimension", "upper", "status", "code from"], rows, keys=3)
@@ -151,7 +152,7 @@ def stored_sheets(results: Sequence[CodeResult | FerrersResult]) -> list[Sheet]:
         if "n" in each.certificate:
             codes.append([*cell_columns(cast("CodeResult", each)), decimal(each.size), *how])
         else:
-            facts = (each.q, ",".join(map(str, each.rows)), each.delta, each.dimension, each.status)
+            facts = (each.q, format_rows(each.rows), each.delta, each.dimension, each.status)
             probes.append([*map(str, facts), *how[1:]])
     return [
         *[Sheet([*_CELL, "size", "method", "seed", "path"], codes, keys=len(_CELL) + 1)] * bool(codes),

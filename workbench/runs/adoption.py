@@ -100,9 +100,11 @@ def _take_diagrams(store: Store, q: int) -> Iterator[Gain]:
     """Those that say most of others come first, so that few are needed: a large delta, a small diagram."""
     diagrams = [each for each in store.subjects() if isinstance(each, DiagramKey) and each.q == q]
     wanted = [each for each in diagrams if any(e.is_witness or e.refuted for e in store.of_subject(each))]
-    known = Knowledge(q) if wanted else None
+    if not wanted:  # Loading the witnesses verifies them.
+        return
+    known = Knowledge(q)
     for diagram in sorted(wanted, key=lambda each: (-each.delta, sum(each.rows))):
-        yield from _take_diagram(store, diagram, cast(Knowledge, known))
+        yield from _take_diagram(store, diagram, known)
 
 
 def _take_code(store: Store, cell: CellKey) -> list[Gain]:
