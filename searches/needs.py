@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
     from workbench.runs.budget import Budget
 
+STORED_CODE = "a stored code"
+
 
 def witnesses_for(cell: CellKey) -> list[Need]:
     """The stored rank-metric codes that a multilevel code for the cell could use. Theorem 2 covers delta <= 2."""
@@ -49,6 +51,11 @@ def stored_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:
     if cell.k is None:
         return codes
     return [code if code.k == cell.k else code.dual() for code in codes if code.k in (cell.k, cell.dual.k)]
+
+
+def lineage_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> str:
+    """How one of the cell's `stored_codes` was found."""
+    return budget.lineages.get((cell.smaller_side, code.size), STORED_CODE)
 
 
 def known_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:

@@ -17,7 +17,7 @@ from functools import partial
 from searches.best.memory import Memory
 from searches.best.method import STEPS_A_SECOND, Context, Method, Resumable, Worker, allowance
 from searches.leader import Leader
-from searches.needs import stored_codes
+from searches.needs import STORED_CODE, lineage_of, stored_codes
 from workbench.codes.code import SubspaceCode
 from workbench.errors import LimitError, OutOfTime
 from workbench.parameters import CellKey
@@ -78,7 +78,7 @@ class Portfolio:
             entrant.stopped_by = entrant.method.obstacle(cell) or ""
         self.stored_size = 0
         for code in stored_codes(cell, task):
-            leader.offer("a stored code", code)
+            leader.offer(lineage_of(code, cell, task), code)
             self.stored_size = max(self.stored_size, code.size)
         self.library_size = task.library.size(cell)
         if self.library_size > leader.size:
@@ -175,7 +175,7 @@ class Portfolio:
 
     def sizes(self) -> dict[str, int]:
         """The size of each method's own best code, the largest first."""
-        sizes = [("a stored code", self.stored_size), (LIBRARY_CODE, self.library_size)]
+        sizes = [(STORED_CODE, self.stored_size), (LIBRARY_CODE, self.library_size)]
         sizes += [(each.method.name, each.size) for each in self._entrants]
         return dict(sorted((pair for pair in sizes if pair[1]), key=lambda pair: -pair[1]))
 

@@ -18,6 +18,7 @@ from searches.skeleton.search import known_or_multilevel
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lifted_mrd_code
 from workbench.errors import LimitError
+from workbench.lineage import continued
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
@@ -71,7 +72,6 @@ class _AroundLiftedCode:
 
 
 AROUND = Method(_AROUND, _AroundLiftedCode, lambda cell: cell.k is not None and has_two_words(cell), listing_obstacle)
-_THEN_EXCHANGE = ", then exchange"
 
 
 class _Exchange:
@@ -89,7 +89,7 @@ class _Exchange:
         code = leader.code if context.cell.k in (None, leader.code.k) else leader.code.dual()
         if not can_surround(code, context.cell.k):
             raise LimitError("the best code has too many words")
-        how = leader.method.removesuffix(_THEN_EXCHANGE) + _THEN_EXCHANGE
+        how = continued(leader.method, "exchange")
         around = Surroundings(context.cell, context.task)
         around.exchange(code, turn, self._random, lambda better: context.offer(better, how), leader.enough)
 

@@ -16,6 +16,7 @@ import numpy as np
 from searches.orbits.tuning import POOL
 from workbench.algebra.jit import Array
 from workbench.caching import cached_property
+from workbench.lineage import continued
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Packing:
     @property
     def lineage(self) -> str:
         """How it was found, in the words that the user sees."""
-        return f"{self.source}, then its subgroups" if self.is_descendant else self.source
+        return continued(self.source, "its subgroups") if self.is_descendant else self.source
 
     def visited(self) -> Packing:
         return replace(self, visits=self.visits + 1)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from searches.needs import known_codes, stored_codes
+from searches.needs import known_codes, lineage_of, stored_codes
 from searches.orbits import OrbitPacking
 from searches.orbits.arena import Arena
 from searches.orbits.given import pack_given_group
@@ -37,9 +36,8 @@ def start_packer(cell: CellKey, deadline: Budget, state: Any) -> Packer:
     """A packer with the pool of a saved state, and the cell's known codes, those that are unions of orbits."""
     packer, stored = Packer(Arena(cell, deadline), state), len(stored_codes(cell, deadline))
     for i, code in enumerate(known_codes(cell, deadline)):
-        if packing := packer.arena.packing_of(code, LIBRARY_CODE):
-            with_group = f" with a group of order {packing.order}" if packing.order > 1 else ""
-            packer.admit(replace(packing, source=f"a stored code{with_group}") if i < stored else packing)
+        if packing := packer.arena.packing_of(code, lineage_of(code, cell, deadline) if i < stored else LIBRARY_CODE):
+            packer.admit(packing)
     return packer
 
 

@@ -40,6 +40,9 @@ def test_best_searches_the_short_codes_that_it_builds_on():
 
 
 def test_best_starts_from_a_stored_code_of_the_dual_cell(tmp_path):
-    workbench.orbits(q=2, n=7, d=4, k=3, steps=200, results=tmp_path)
+    stored = workbench.orbits(q=2, n=7, d=4, k=3, steps=200, results=tmp_path)
     result = workbench.best(q=2, n=7, d=4, k=4, steps=1, results=tmp_path)
-    assert (result.method, result.code.k, by_words(result) > 291) == ("a stored code", 4, True)
+    assert (result.method, result.code.k, by_words(result) > 291) == (stored.method, 4, True)
+    assert int(result.sizes["a stored code"]) == stored.size
+    again = workbench.orbits(q=2, n=7, d=4, k=3, steps=1, seed=1, results=tmp_path)
+    assert again.method.startswith(stored.method) and stored.method.startswith("orbits of a group of order")

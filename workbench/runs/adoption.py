@@ -19,6 +19,7 @@ import joblib
 from workbench.errors import InputError
 from workbench.formats.certificate import decode
 from workbench.formats.checked import require_valid, verify_certificate
+from workbench.lineage import continued
 from workbench.parameters import CellKey, DiagramKey, Need
 from workbench.rank.code import RankCode
 from workbench.rank.transfer import Refuted
@@ -66,7 +67,7 @@ def _shelve(q: int, results: Iterable[tuple[CodeResult, str]]) -> list[Gain]:
         old = shelf.cells.get(cell, Shelved(cell, 0, library.LIBRARY_CODE))
         if result.size > old.size:
             name = shelf.pool.add(result.code if cell == result.cell else result.code.dual())
-            method = result.method.replace(library.LIBRARY_CODE, old.method, 1)
+            method = continued(result.method.replace(library.LIBRARY_CODE, old.method, 1))
             shelf.cells[cell] = Shelved(cell, result.size, method, run.search, run.seed, name, old.inputs)
             gains.append(Gain(cell, old.size, result.size, method))
         if inputs:

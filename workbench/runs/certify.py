@@ -14,7 +14,7 @@ from workbench.errors import InputError, InvalidCodeError, WorkbenchError
 from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.formats.checked import require_valid, verify_certificate
-from workbench.parameters import integer, plain
+from workbench.parameters import CellKey, integer, plain
 from workbench.rank.code import RankCode
 from workbench.rank.transfer import Refuted
 from workbench.runs.budget import Budget
@@ -48,9 +48,15 @@ def _check_against_task(code: SubspaceCode, wanted: object, bound: int | None) -
 
 def known_budget(task: Task, known: Iterable[Json]) -> Budget:
     """A budget without limits, which has these stored certificates and, unless the task is fresh, the library."""
-    read = [certificate.decode(data) for data in known]
+    records = [Record.parse(data) for data in known]
+    read = [certificate.decode(record.data) for record in records]
     refuted = (Refuted.behind(c.code, c.refutation) for c in read if isinstance(c.code, RankCode) and c.refutation)
     budget = Budget(fresh=task.settings.fresh, known=tuple(c.code for c in read), refuted=tuple(refuted))
+    budget.lineages = {
+        (each.subject.smaller_side, each.amount): each.run.method
+        for each in records
+        if isinstance(each.subject, CellKey)
+    }
     budget.library.is_open = not budget.fresh
     return budget
 
