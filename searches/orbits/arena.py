@@ -9,6 +9,7 @@ import numpy as np
 from searches.orbits import symmetries
 from searches.orbits.conflicts import conflicts_in
 from searches.orbits.cyclic import Form, form_matrix, starting_forms
+from searches.orbits.gabidulin import can_expurgate
 from searches.orbits.groups import Generators, Group, Groups, has_dualities
 from searches.orbits.partition import Partition
 from searches.orbits.pool import Packing
@@ -46,6 +47,7 @@ class Arena:
         self.groups = Groups(self.field, cell.n, has_dualities(cell), fixed)
         self._barred = np.zeros(0, np.int64) if allowed is None else np.flatnonzero(~allowed)
         self.candidates = self.space.size - len(self._barred)
+        self.has_expurgations = allowed is None and not fixed and can_expurgate(cell)
         self._fixed, self._roots = fixed, dict[int, Root]()
 
     @property

@@ -1,11 +1,12 @@
 """How the next group is chosen, and how long it is searched.
 
-A *trial* is one of four moves, which share the work in fixed proportions:
+A *trial* is one of five moves, which share the work:
 
 - *sow*: take a cyclic class, perhaps with translations, and grow its group until it is new and has few orbits;
 - *vary*: do the same from a good group of the pool, or from one of its subgroups;
 - *repeat*: search a good group again, from nothing and for longer, and take a good result quickly down;
-- *descend*: take a good code down a chain of subgroups, each of which has more orbits to exchange.
+- *descend*: take a good code down a chain of subgroups, each of which has more orbits to exchange;
+- *expurgate*: take orbits out of a lifted Gabidulin code, fill it up with others, and go down from there.
 
 A new group is *raced*: it is searched in stages of growing length, and earns the next by being among the best at this
 one. Sizes and lengths are drawn with heavy tails, so that cheap trials come early and every scale gets its time.
@@ -28,6 +29,7 @@ import numpy as np
 from searches.orbits.affine import with_translations
 from searches.orbits.arena import Arena
 from searches.orbits.dense import BitGraph, DenseSearch
+from searches.orbits.gabidulin import EXPURGATED, expurgate
 from searches.orbits.groups import Group
 from searches.orbits.pool import News, Packing, Pool
 from searches.orbits.quotient import WORK_A_STEP, Quotient
@@ -67,14 +69,26 @@ class Lane:
                     break
         return self._news, done
 
+    def _shares(self) -> dict[Callable[[], Work], float]:
+        """Of the moves that can be made now."""
+        pool = self._pool
+        is_behind = bool(pool.groups) and pool.groups[0].size < TRIAL.far_behind * pool.record
+        factor = TRIAL.share_when_behind if is_behind else 1
+        shares: dict[Callable[[], Work], float] = {self._sow: TRIAL.sow * factor}
+        if pool.groups:
+            shares |= {self._vary: TRIAL.vary * factor, self._repeat: TRIAL.repeat * factor}
+        if pool.codes:
+            shares[self._descend] = TRIAL.descend
+        if self._arena.has_expurgations:
+            shares[self._expurgate] = TRIAL.expurgate
+        return shares
+
     def _all_trials(self) -> Work:
-        moves: list[Callable[[], Work]] = [self._sow, self._vary, self._repeat, self._descend]
-        shares, spent = (TRIAL.sow, TRIAL.vary, TRIAL.repeat, TRIAL.descend), [0.0] * len(moves)
+        spent = defaultdict[Callable[[], Work], float](float)
         while True:
-            is_ready = len(self._pool.groups) > 0
-            choices = [0, *((1, 2) if is_ready else ()), *((3,) if self._pool.codes else ())]
-            move = min(choices, key=spent.__getitem__)
-            for work in itertools.chain(moves[move](), [WORK.trial]):
+            shares = self._shares()
+            move = min(shares, key=spent.__getitem__)
+            for work in itertools.chain(move(), [WORK.trial]):
                 self._work += work
                 spent[move] += work / shares[move]
                 yield work
@@ -182,6 +196,29 @@ class Lane:
                 # Codes of one size and group often differ widely in what their subgroups can add.
                 if code.size >= known.size * TRIAL.worth_a_descent:
                     yield from self._go_down(code, group, self._lower(group, TRIAL.quick_leap), 1, TRIAL.quick_leap)
+
+    def _expurgate(self) -> Work:
+        arena, random = self._arena, self._random
+        expurgation = expurgate(arena.cell, random, spare=random.random() < TRIAL.sparing)
+        whole, kept = (arena.packing_of(code, EXPURGATED) for code in expurgation)
+        if whole is None or kept is None or (group := arena.groups.generate(kept.generators)) is None:
+            yield WORK.new_group
+            return
+        orbits = arena.orbits(group.generators)
+        words = orbits.members(kept.leaders)
+        is_free = arena.conflicts.count(words, arena.deadline, orbits.leaders) == 0
+        is_free[orbits.index[whole.leaders]] = False  # They would at once give the whole code back.
+        yield arena.conflicts.count_work(len(words), len(is_free))
+        quotient = yield from self._quotient(group, np.flatnonzero(is_free))
+        graph = yield from self._graph(quotient)
+        if graph is None:
+            return
+        search, kind = DenseSearch(graph, random), int(random.integers(1 << 62))  # Each filling is a kind of its own.
+        yield from self._search(search, self._first_moves(quotient, graph) * TRIAL.repeat_length, lambda: None)
+        leaders = np.concatenate([kept.leaders, quotient.leaders[search.best]])
+        source = f"orbits of a group of order {group.order} ({EXPURGATED})"
+        code = self._note(replace(kept, leaders=leaders, size=kept.size + search.weight, source=source, kind=kind))
+        yield from self._go_down(code, group, self._lower(group, TRIAL.leap), 1, TRIAL.leap)
 
     def _first_moves(self, quotient: Quotient, graph: BitGraph) -> float:
         """A search should visit much of the graph, and is not worth setting up for much less than that costs."""

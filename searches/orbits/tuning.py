@@ -51,6 +51,9 @@ class TrialTuning:
     vary: float = 0.3
     repeat: float = 0.3
     descend: float = 0.2
+    expurgate: float = 0.05
+    far_behind: float = 0.9  # If no group reaches this part of the record from nothing...
+    share_when_behind: float = 0.1  # ...the shares of the first three moves shrink by this factor.
 
     usual_orbits: int = 2500  # A group may always have so many orbits...
     usual_order: int = 100  # ...or this order. A trial affords x times as many orbits...
@@ -63,6 +66,8 @@ class TrialTuning:
     from_stem: float = 0.5  # The chance to vary a group that is good for its order, and not one of the best.
     shrink: float = 0.55  # The chance to take a subgroup first, and again one of that...
     try_subgroup: float = 0.5  # ...and to try it before it is grown.
+
+    sparing: float = 0.75  # The chance that an expurgation spares the words of the least rank.
 
     kicks: tuple[int, ...] = (100, 200, 500)  # Moves between random ones. No one value suits every graph.
     moves_an_orbit: float = 0.5  # The first stage has at least so many...

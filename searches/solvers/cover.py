@@ -59,6 +59,19 @@ class SetSystem:
     def column(self, column: int) -> Array:
         return self.rows[self.starts[column] : self.starts[column + 1]]
 
+    def of_columns(self, columns: Array) -> SetSystem:
+        """The system of only these columns, which must be in ascending order."""
+        lengths, is_kept = np.diff(self.starts), np.zeros(len(self), bool)
+        is_kept[columns] = True
+        starts = np.append(0, np.cumsum(lengths[columns]))
+        return SetSystem(self.row_weights, starts, self.rows[np.repeat(is_kept, lengths)])
+
+    def missing(self, columns: Array) -> Array:
+        """The columns that share no row with any of these."""
+        is_taken = np.zeros(len(self.row_weights), bool)
+        is_taken[self.of_columns(np.sort(columns)).rows] = True
+        return np.flatnonzero(~np.logical_or.reduceat(is_taken[self.rows], self.starts[:-1]))
+
     @cached_property
     def weights(self) -> Array:
         """Those of the columns."""

@@ -15,6 +15,7 @@ from searches.orbits.groups import singer_cycle
 from searches.orbits.packer import Packer
 from searches.orbits.pool import News, Pool
 from searches.orbits.state import from_state, merge
+from searches.orbits.trials import NO_GROUP
 from searches.orbits.tuning import POOL
 from workbench import Budget
 from workbench.algebra.field import field
@@ -42,7 +43,10 @@ def test_every_code_of_a_pool_is_one_and_names_its_first_group(saved):
     for packing in [*pool.codes, *pool.groups]:
         verdict = workbench.verify(arena.code(packing), method="words")
         assert (verdict.valid, verdict.size) == (True, packing.size)
-        first = int(re.fullmatch(r"orbits of a group of order (\d+)(, then its subgroups)?", packing.lineage)[1])
+        if packing.lineage == NO_GROUP:
+            assert packing.order == 1
+            continue
+        first = int(re.match(r"orbits of a group of order (\d+)", packing.lineage)[1])
         assert first > 1
         assert first % packing.order == 0
         assert packing.lineage.endswith("subgroups") == (packing.order < first)

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from searches.orbits.gabidulin import EXPURGATED, can_expurgate, expurgate
 from searches.orbits.large.catalogue import Catalogue, price_of_order
 from searches.orbits.large.group import Group, subgroups
-from searches.orbits.large.packing import Packing
+from searches.orbits.large.packing import Packing, packing_of
 from searches.orbits.large.pool import Member, Pool
 from searches.orbits.large.singer import Design
 from searches.orbits.large.state import State, read_state
@@ -50,7 +51,7 @@ class Explorer:
         self._waiting: list[Standing] = []  # Packings that have yet to be checked, and then enter the pool.
         self._lanes: list[_Lane | None] = [None] * len(SCHEDULE.lanes)
         self._steps = self._next_report = self._reported = 0
-        self.spent = False
+        self.spent, self._has_expurgated = False, self._is_given or EXPURGATED in self._tried
         self._catalogue = None
         if given is None:
             self._catalogue = Catalogue(cell, self._tried, self._random(), PRICES.spread * bool(self._tried))
@@ -104,7 +105,22 @@ class Explorer:
         standing = self._waiting.pop(0)
         return _Lane(Trial(self.cell, standing, self._random(), met=frozenset(self._met)), standing=standing)
 
+    def _expurgate(self) -> _Lane | None:
+        """Fill up an expurgated Gabidulin code, once, if its Singer cycle is in reach."""
+        cell = self.cell
+        if cell.k is None or self._has_expurgated or not can_expurgate(cell):
+            return None
+        if price_of_order(cell, cell.q ** (cell.n - cell.k) - 1) == math.inf:
+            return None
+        self._has_expurgated, random = True, self._random()
+        whole, kept = (packing_of(code, EXPURGATED) for code in expurgate(cell, random, spare=True))
+        assert kept is not None
+        return _Lane(Trial(cell, Standing(kept), random, met=frozenset(self._met), barred=whole))
+
     def _new(self) -> _Lane | None:
+        is_its_turn = not self._catalogue or len(self._tried) >= SCHEDULE.designs_before_expurgation
+        if is_its_turn and (lane := self._expurgate()):
+            return lane
         if not self._catalogue:
             return None
         design = self._catalogue.take()
@@ -159,6 +175,8 @@ class Explorer:
             raise trial.error
         if lane.design and self._catalogue is not None:
             self._catalogue.record(lane.design, standing.packing.size)
+        if trial.barred:
+            self._tried[EXPURGATED] = standing.packing.size
         if lane.member:
             lane.member.lanes -= 1
             if trial.incidence:

@@ -76,8 +76,8 @@ def _disjoint_columns(incidence: Incidence, orbits: Array) -> Array:
 class Trial:
     """Goes on from a standing, or from its packing alone if the group is new or gives way to a `subgroup`.
 
-    It gives up a new group if `met` has its fingerprint beside the size of the code that it starts from. `error` says
-    why a group was out of reach.
+    It gives up a new group if `met` has its fingerprint beside the size of the code that it starts from. That code is
+    first filled up without the orbits of `barred`, if it is given. `error` says why a group was out of reach.
     """
 
     def __init__(
@@ -89,7 +89,9 @@ class Trial:
         subgroup: Group | None = None,
         incidence: Incidence | None = None,
         met: Set[tuple[int, int]] = frozenset(),
+        barred: Packing | None = None,
     ) -> None:
+        self.barred = barred
         self._cell, self._random, self._met, self._known = cell, random, met, standing.packing
         self.standing = dataclasses.replace(standing) if subgroup is None else Standing(Packing(subgroup))
         self.incidence, self.start_size, self.searched = incidence, 0, 0
@@ -127,8 +129,24 @@ class Trial:
             standing.packing = Packing(group, order=order, first_order=first_order)
             standing.bound, standing.fingerprint = incidence.bound, _fingerprint(order, incidence)
             self._keep(incidence, _disjoint_columns(incidence, orbits), standing.by_cover)
+            if self.barred:
+                barred = yield from _orbits_of_code(ladder, self.barred, word_dimensions(self._cell), False)
+                yield from self._fill(incidence, barred)
             self.start_size = standing.packing.size
             self.is_repeat = not is_saved and (standing.fingerprint, self.start_size) in self._met
+
+    def _fill(self, incidence: Incidence, barred: Array) -> Steps[None]:
+        """Pack the columns that fit beside the whole packing, other than those of the `barred` orbits."""
+        kept = self.standing.columns
+        assert kept is not None
+        free = incidence.system.missing(kept)
+        free = free[~np.isin(incidence.orbits[free], barred)]
+        system, weights = incidence.system.of_columns(free), incidence.lengths[free]
+        search = SwapSearch(system, weights, self._random, free[:0], int(self._random.choice(TRIAL.kicks)))
+        for _ in range(TRIAL.steps_a_filling):
+            search.step()
+            yield
+        self._keep(incidence, np.union1d(kept, free[search.best]), False)
 
     def _keep(self, incidence: Incidence, columns: Array, by_cover: bool) -> None:
         standing, size = self.standing, int(incidence.lengths[columns].sum())

@@ -49,6 +49,7 @@ class TrialTuning:
     cover_bits: int = 1 << 29  # ...and with more rows times columns, its bit sets are too large.
     other_solver: float = 0.25  # The chance to run the solver that did not find the group's best packing.
     afresh: float = 0.5  # The chance that a tabu search starts from nothing, and not from that packing.
+    steps_a_filling: int = 5  # Of an expurgated code. Few orbits fit, or else it is of no use.
     kicks: tuple[int, ...] = (30, 200, 2000)  # Moves between random ones. No one value suits every system.
 
 
@@ -59,6 +60,7 @@ class Schedule:
     lanes: tuple[str, ...] = ("new", "deepen", "descend", "deepen")  # What each lane prefers.
     steps_a_round: int = 3  # For each lane. Threads wait for each other after a round.
     steps_when_nearly_perfect: int = 8  # For a lane in which one more orbit could meet the upper bound.
+    designs_before_expurgation: int = 3  # Its group is small, so it costs more than these do.
     pool: int = 40  # Packings kept...
     alike: int = 6  # ...and of one size, so that the subgroups of one good group do not fill the pool.
     systems_kept: int = 4  # The set systems of the groups that were last searched again...
