@@ -10,6 +10,7 @@ NAMES = (
     "coding",
     "campaigns",
     "packing",
+    "long_runs",
     "portfolio",
     "tables",
     "library",

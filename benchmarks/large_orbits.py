@@ -1,7 +1,5 @@
 """How soon `workbench best --fresh` reaches a size where the subspaces are too many to list, on two cores."""
 
-import statistics
-
 import workbench
 from benchmarks.measure import command, row
 
@@ -20,7 +18,7 @@ def run() -> None:
             reached += verdict.valid and verdict.size >= size and ran.seconds <= limit
             runs.append(ran)
         seconds, memory = [ran.seconds for ran in runs], max(ran.mebibytes for ran in runs)
-        times = f"median {statistics.median(seconds):.1f} s, slowest {max(seconds):.1f} s"
+        times = f"in {', '.join(f'{each:.0f}' for each in sorted(seconds))} s"
         row(
             f"`best` at (2,{n},4,3)",
             f"{reached} of {seeds} seeds, {times}, {memory} MiB",

@@ -14,22 +14,24 @@ import sys
 import tempfile
 import time
 from contextlib import chdir
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from ortools.sat.python import cp_model
 
 import workbench
 from benchmarks.measure import row, timed
 from searches.orbits.arena import Arena
-from searches.orbits.dense import DenseSearch
+from searches.orbits.dense import BitGraph, DenseSearch
 from searches.orbits.packer import Packer
-from searches.solvers.cpsat import solve_packing
 from searches.solvers.tabu import Graph
 from workbench import Budget
 from workbench.parameters import CellKey
 
 SEEDS = range(201, 211)  # None was used for tuning.
 LIMIT = 120
+RELEASED_LIMIT = 60  # Most of its runs use all their time.
 TARGETS = {CellKey(2, 7, 3, None): 660, CellKey(2, 8, 3, None): 6353}
 SOLVER_CELLS = (CellKey(2, 7, 4, 3), CellKey(2, 8, 4, 3), CellKey(2, 7, 3, None), CellKey(2, 8, 3, None))
 SOLVER_SECONDS = 4.0
@@ -68,7 +70,7 @@ def reach(python: str, cell: CellKey, target: int, seed: int, limit: int) -> Rea
         return Reached(verdict.size, seconds, _children_cpu() - before)
 
 
-def times_to_target(label: str, python: str, cell: CellKey, target: int, limit: int = LIMIT) -> None:
+def times_to_target(label: str, python: str, cell: CellKey, target: int, limit: int) -> None:
     """The expected cost of a hit is that of all runs, the failed ones too, divided by the hits."""
     runs = [reach(python, cell, target, seed, limit) for seed in SEEDS]
     hits, cpu = sum(run.size >= target for run in runs), sum(run.cpu_seconds for run in runs)
@@ -79,11 +81,16 @@ def times_to_target(label: str, python: str, cell: CellKey, target: int, limit: 
 
 
 def targets() -> None:
-    pythons = {"our": sys.executable, "the released": os.environ.get("RELEASED_PYTHON")}
-    for label, python in pythons.items():
-        for cell, target in TARGETS.items() if python else ():
-            reach(python, cell, target, 0, 10)  # Compiles the kernels.
-            times_to_target(label, python, cell, target)
+    for cell, target in TARGETS.items():
+        reach(sys.executable, cell, target, 0, 10)  # Compiles the kernels.
+        times_to_target("our", sys.executable, cell, target, LIMIT)
+
+
+def released() -> None:
+    if python := os.environ.get("RELEASED_PYTHON"):
+        for cell, target in TARGETS.items():
+            reach(python, cell, target, 0, 10)
+            times_to_target("the released", python, cell, target, RELEASED_LIMIT)
 
 
 def _packer(cell: CellKey, steps: int, jobs: int = 1) -> Packer:
@@ -100,7 +107,14 @@ def threads() -> None:
         row(f"two threads against one at {_name(cell)}", f"{one / two:.2f} times as fast", "1.7", one / two >= 1.7)
 
 
-def _by_chils(graph: Graph) -> int:
+def _by_tabu(graph: BitGraph, seed: int) -> int:
+    search, end = DenseSearch(graph, np.random.default_rng(seed)), time.perf_counter() + SOLVER_SECONDS
+    while time.perf_counter() < end:
+        search.move(10_000)
+    return search.weight
+
+
+def _by_chils(graph: Graph, seed: int) -> int:
     os.environ["OMP_NUM_THREADS"] = "1"
     from chils import CHILS
 
@@ -109,17 +123,54 @@ def _by_chils(graph: Graph) -> int:
         solver.add_vertex(weight)
     for u, v in graph.edges().tolist():
         solver.add_edge(u, v)
-    solver.run_full(SOLVER_SECONDS, 16, SEEDS[0])
+    solver.run_full(SOLVER_SECONDS, 16, seed)
     return int(solver.get_solution_weight())
 
 
-def _by_cpsat(graph: Graph) -> int:
-    chosen = solve_packing(graph.weights.tolist(), graph.edges(), Budget(SOLVER_SECONDS), SEEDS[0])
-    return graph.weigh(np.array(chosen, np.int64))
+def _cliques(graph: Graph) -> list[list[int]]:
+    """Maximal cliques that hold every edge, found greedily. CP-SAT does far better with them than with edges."""
+    neighbours = [0] * len(graph.weights)
+    for u, v in graph.edges().tolist():
+        neighbours[u] |= 1 << v
+        neighbours[v] |= 1 << u
+    uncovered, cliques = neighbours.copy(), []
+    for first in range(len(neighbours)):
+        while uncovered[first]:
+            clique, common = [first], neighbours[first]
+            while common:
+                clique.append((common & uncovered[first] or common).bit_length() - 1)
+                common &= neighbours[clique[-1]]
+            members = sum(1 << v for v in clique)
+            for v in clique:
+                uncovered[v] &= ~members
+            cliques.append(clique)
+    return cliques
+
+
+def _cpsat_model(graph: Graph) -> cp_model.CpModel:
+    model = cp_model.CpModel()
+    chosen = [model.new_bool_var("") for _ in graph.weights]
+    for clique in _cliques(graph):
+        model.add_at_most_one(chosen[v] for v in clique)
+    model.maximize(cp_model.LinearExpr.weighted_sum(chosen, graph.weights.tolist()))
+    return model
+
+
+def _by_cpsat(model: cp_model.CpModel, seed: int) -> int:
+    """Its presolve would use up the time."""
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = SOLVER_SECONDS, seed
+    solver.parameters.num_workers, solver.parameters.cp_model_presolve = 1, False
+    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    solver.parameters.linearization_level = 0
+    return round(solver.objective_value) if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else 0
 
 
 def solvers() -> None:
-    """Each solver has one thread and starts from nothing, on the best group of a short search with such a graph."""
+    """Each solver has one thread and starts from nothing, on the best group of a short search with such a graph.
+
+    Making a graph or a model is not timed. The sizes are medians over the seeds.
+    """
     for cell in SOLVER_CELLS:
         packer = _packer(cell, POOL_STEPS)
         arena = packer.arena
@@ -128,18 +179,15 @@ def solvers() -> None:
             quotient = arena.conflicts.quotient(generators, arena.usable(arena.orbits(generators)), Budget())
             if len(quotient.leaders) in SOLVER_ORBITS:
                 break
-        search, graph = (
-            DenseSearch(quotient.bit_graph(Budget()), np.random.default_rng(SEEDS[0])),
-            quotient.graph(Budget()),
-        )
-        end = time.perf_counter() + SOLVER_SECONDS
-        while time.perf_counter() < end:
-            search.move(10_000)
-        others = {"CHILS": _by_chils(graph)} if importlib.util.find_spec("chils") else {}
-        others["CP-SAT"] = _by_cpsat(graph)
+        graph = quotient.graph(Budget())
+        peers = {"ours": partial(_by_tabu, quotient.bit_graph(Budget()))}
+        if importlib.util.find_spec("chils"):
+            peers["CHILS"] = partial(_by_chils, graph)
+        peers["CP-SAT"] = partial(_by_cpsat, _cpsat_model(graph))
+        sizes = {name: statistics.median(map(solve, SEEDS[:3])) for name, solve in peers.items()}
         what = f"{SOLVER_SECONDS:.0f} s on {len(graph.weights)} orbits at {_name(cell)}, group order {packing.order}"
-        measured = "; ".join(f"{name} {size}" for name, size in {"ours": search.weight, **others}.items())
-        row(what, measured, "no less", search.weight >= max(others.values()))
+        measured = "; ".join(f"{name} {size}" for name, size in sizes.items())
+        row(what, measured, "no less", sizes["ours"] == max(sizes.values()))
 
 
 def first_targets() -> None:
@@ -150,7 +198,7 @@ def first_targets() -> None:
         row(f"`best` at (2,{n},4,{k})", f"{ran.size} in {ran.seconds:.1f} s", f"{size} in {limit} s", met)
 
 
-PARTS = {part.__name__: part for part in (first_targets, targets, threads, solvers)}
+PARTS = {part.__name__: part for part in (first_targets, targets, released, threads, solvers)}
 
 
 def run() -> None:

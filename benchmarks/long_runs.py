@@ -1,0 +1,82 @@
+"""Long orbit searches: what a second worker adds, locally and on Dask, and what a kill loses."""
+
+import itertools
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import workbench
+from benchmarks.measure import row
+from searches.orbits.state import from_state
+from workbench.parameters import CellKey
+from workbench.store.checkpoints import read_checkpoint
+
+CELL = CellKey(2, 8, 3, None)
+ARGUMENTS = {"q": CELL.q, "n": CELL.n, "d": CELL.d, "mixed": True}
+WORKER_SECONDS = 60
+SECONDS_TO_THE_KILL = 200  # By then the rounds of `best` have their full length.
+
+
+def _checkpoint_in(folder: str) -> Path | None:
+    return next(Path(folder, "checkpoints").glob("*.checkpoint"), None)
+
+
+def _groups_tried(folder: str, by_best: bool = False) -> set[int]:
+    path = _checkpoint_in(folder)
+    assert path is not None
+    state = read_checkpoint(path).state
+    return set(from_state(CELL, state["methods"]["orbits"][str(tuple(CELL))] if by_best else state).tried)
+
+
+def _locally(workers: int) -> int:
+    folder = f"local{workers}"
+    workbench.orbits(**ARGUMENTS, fresh=True, time_limit=WORKER_SECONDS / workers, jobs=workers, results=folder)
+    return len(_groups_tried(folder))
+
+
+def _on_dask(workers: int) -> int:
+    from distributed import LocalCluster
+
+    folder, options = f"dask{workers}", {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=workers, scheduler_port=0, **options) as cluster:
+        search = {**ARGUMENTS, "fresh": True, "scheduler": cluster.scheduler_address}
+        workbench.orbits(**search, time_limit=2)  # The workers load the kernels.
+        workbench.orbits(**search, time_limit=WORKER_SECONDS / workers, results=folder)
+    return len(_groups_tried(folder))
+
+
+def workers() -> None:
+    """Two workers get half the time of one, since new groups become rarer as a search goes on."""
+    workbench.orbits(**ARGUMENTS, fresh=True, steps=100)
+    for where, count_groups in (("locally", _locally), ("on Dask", _on_dask)):
+        one, two = count_groups(1), count_groups(2)
+        measured = f"{2 * two / one:.2f} times ({two} groups in {WORKER_SECONDS // 2} s, {one} in {WORKER_SECONDS} s)"
+        row(f"two workers against one, {where}", measured, "1.7", 2 * two / one >= 1.7)
+
+
+def kill() -> None:
+    """A kill loses the work since the last checkpoint, so the longest pause between two is the worst case."""
+    line = f"best -q {CELL.q} -n {CELL.n} -d {CELL.d} --mixed --jobs 1 --results killed --time-limit"
+    command = [sys.executable, "-m", "workbench", *line.split()]
+    saves = {time.time()}
+    with subprocess.Popen([*command, "3600"], stdout=subprocess.DEVNULL) as process:
+        while time.time() < min(saves) + SECONDS_TO_THE_KILL:
+            if path := _checkpoint_in("killed"):
+                saves.add(path.stat().st_mtime)
+            time.sleep(0.5)
+        process.kill()
+    times = [*sorted(saves), time.time()]
+    pause = max(later - earlier for earlier, later in itertools.pairwise(times))
+    before = _groups_tried("killed", by_best=True)
+    subprocess.run([*command, "10"], check=True, stdout=subprocess.DEVNULL)
+    after = _groups_tried("killed", by_best=True)
+    measured = (
+        f"at most {pause:.0f} s lost; {len(before & after)} of {len(before)} groups kept, {len(after - before)} new"
+    )
+    row("`best` killed and resumed", measured, "a minute", pause <= 60 and before < after)
+
+
+def run() -> None:
+    workers()
+    kill()
