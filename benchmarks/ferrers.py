@@ -1,15 +1,12 @@
 """The engines side by side on hard binary pairs, and the exact solvers on the same narrowed models.
 
-Set `RELEASED_PYTHON` to an interpreter that has release 0.1.0 installed, to see its times too. CryptoMiniSat is left
-out unless the package `pycryptosat` is installed.
+Set `RELEASED_PYTHON` to an interpreter that has release 0.1.0 installed, to see its times too.
 """
 
-import importlib.util
 import json
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from statistics import geometric_mean
 
@@ -22,6 +19,7 @@ from searches.ferrers.groups import PromisingTemplates
 from searches.ferrers.lower import LowerCodes
 from searches.ferrers.template_model import TemplateModel
 from searches.ferrers.templates import Template
+from searches.ferrers.xor import solve_with_xors
 from workbench.algebra.field import field
 from workbench.algebra.jit import random_state
 from workbench.rank.construct import Builder
@@ -62,20 +60,7 @@ def _engine(name: str, engine: str, python: str = sys.executable) -> float:
 
 
 def _by_xor_clauses(template: Template, delta: int) -> bool:
-    from pycryptosat import Solver
-
-    started, model = time.perf_counter(), TemplateModel(template, delta)
-    if not model.build(workbench.Budget(SOLVER_SECONDS)):
-        return False
-    solver, first_form = Solver(), model.unknowns + 1
-    first_row = first_form + len(model.forms)
-    for number, form in enumerate(model.forms):
-        solver.add_xor_clause([first_form + number, *(i + 1 for i, bit in enumerate(form[:-1]) if bit)], bool(form[-1]))
-    solver.add_clauses(
-        [[-first_row - number, *(first_form + f for f in forms)] for forms, number in model.rows.items()]
-    )
-    solver.add_clauses([[first_row + each for each in clause] for clause in model.clauses])
-    return solver.solve(time_limit=max(0.01, SOLVER_SECONDS - time.perf_counter() + started))[0] is not None
+    return solve_with_xors(TemplateModel(template, delta), workbench.Budget(SOLVER_SECONDS), 0)[0] != "open"
 
 
 def _by_cpsat(template: Template, delta: int) -> bool:
@@ -98,8 +83,7 @@ def _templates(kind: str) -> Iterator[tuple[Template, int]]:
 
 
 def solvers() -> None:
-    found = {"CP-SAT": _by_cpsat, "backtracking": _by_backtracking}
-    found |= {"CryptoMiniSat": _by_xor_clauses} if importlib.util.find_spec("pycryptosat") else {}
+    found = {"CP-SAT": _by_cpsat, "backtracking": _by_backtracking, "CryptoMiniSat": _by_xor_clauses}
     for kind in ("above lower rows", "under a group"):
         templates = list(_templates(kind))
         decided = (f"{name} {sum(solve(*each) for each in templates)}" for name, solve in found.items())
@@ -107,7 +91,7 @@ def solvers() -> None:
 
 
 def run() -> None:
-    means = {engine: _engine(f"`{engine}`", engine) for engine in ("auto", "local", "exhaustive", "cpsat")}
+    means = {engine: _engine(f"`{engine}`", engine) for engine in ("auto", "local", "exhaustive", "cpsat", "sat")}
     if released := os.environ.get("RELEASED_PYTHON"):
         ratio = _engine("`auto` of release 0.1.0", "auto", released) / means["auto"]
         row("`auto` against that release", f"{ratio:.1f} times as fast", "5 times", ratio >= 5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from workbench.parameters import MAX_N, DiagramKey, Need, WitnessKey, integer, p
 from workbench.rank.diagram import FerrersDiagram
 from workbench.runs.search import Search, Survey, option, rows_option
 
-ENGINES = ("auto", "construct", "local", "cpsat", "exhaustive")
+ENGINES = ("auto", "construct", "local", "cpsat", "sat", "exhaustive")
 MAX_BOX = 8
 
 
@@ -25,6 +26,13 @@ def _diagram(given: Mapping[str, Any]) -> FerrersDiagram:
     if not diagram.dots:
         raise InputError("the diagram has no dots")
     return diagram
+
+
+def _check_engine(engine: str, q: int) -> None:
+    if engine == "sat" and q % 2:
+        raise InputError(f"the sat engine needs a field of characteristic 2, not GF({q}); use cpsat")
+    if engine == "sat" and importlib.util.find_spec("pycryptosat") is None:
+        raise InputError("the sat engine needs the package pycryptosat; install the workbench's [sat] extra")
 
 
 def _generators(path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
@@ -67,6 +75,7 @@ class Ferrers:
 
     def __post_init__(self) -> None:
         prime_power(self.q)
+        _check_engine(self.engine, self.q)
         integer("delta", self.delta, 1, MAX_N)
         diagram = _diagram(vars(self))
         object.__setattr__(self, "rows", diagram.rows)
@@ -82,7 +91,7 @@ class Ferrers:
                     f"{name} must list {count} rows for each matrix, not {len(getattr(self, name))} in all"
                 )
         if self.is_prescribed and (self.engine in ("construct", "exhaustive") or not self.target):
-            raise InputError("generators and subcode need a positive bound, and the engine auto, local or cpsat")
+            raise InputError("generators and subcode need a positive bound, and the engine auto, local, cpsat or sat")
 
     @property
     def is_prescribed(self) -> bool:
@@ -112,6 +121,7 @@ class Atlas:
 
     def __post_init__(self) -> None:
         prime_power(self.q)
+        _check_engine(self.engine, self.q)
         if not re.fullmatch(r"\d{1,3}x\d{1,3}", self.box, re.ASCII) or not all(
             1 < side <= MAX_BOX for side in self.sides
         ):

@@ -16,6 +16,7 @@ from searches.ferrers.dives import DiveSearch
 from searches.ferrers.gibbs import GibbsSearch
 from searches.ferrers.questions import Answer, Engine, Question, Refutation
 from searches.ferrers.symmetric import SymmetricSearch
+from searches.ferrers.xor import XorEngine
 from workbench.algebra.jit import Array, random_state
 from workbench.enumeration.run import Crew, Enumeration, prefers_conjugate, width_for
 from workbench.rank.code import FOUND
@@ -134,3 +135,4 @@ SYMMETRIC = Kind(symmetric, "local", "search under cyclic groups")
 BACKTRACKING = Kind(BacktrackingEngine, "local", "backtracking")
 EXHAUSTIVE = Kind(ExhaustiveEngine, "exhaustive", "the enumeration")
 CPSAT = Kind(CpSatEngine, "cpsat", "CP-SAT")
+SAT = Kind(XorEngine, "sat", "CryptoMiniSat")

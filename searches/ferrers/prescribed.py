@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from searches.ferrers import Ferrers
-from searches.ferrers.templates import Dots, Template, keeps, on_messages, systematic
+from searches.ferrers.templates import MAX_ENTRIES, Dots, Template, keeps, on_messages, systematic
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
@@ -14,7 +14,6 @@ from workbench.errors import InputError
 from workbench.rank.code import RankCode
 from workbench.verifier.check import verify_rank_code
 
-_MOST_UNKNOWNS = 4000
 _MOST_WORDS = 1 << 23
 _SHRINKS = 12  # Tries to find a smaller invariant space inside the one that a random word generates.
 
@@ -43,9 +42,9 @@ class Prescription:
     def __init__(self, wanted: Ferrers, field: Field, random: np.random.Generator) -> None:
         self.dots, self._random, self._k = Dots(field, wanted.rows), random, wanted.target
         dots, (height, width) = self.dots, wanted.diagram.shape
-        if self._k * dots.count > _MOST_UNKNOWNS or field.q**self._k > _MOST_WORDS:
+        if self._k * dots.count > MAX_ENTRIES or field.q**self._k > _MOST_WORDS:
             raise InputError(
-                f"with a group or a subcode, a basis may have {_MOST_UNKNOWNS} entries and a code {_MOST_WORDS:,} words"
+                f"with a group or a subcode, a basis may have {MAX_ENTRIES} entries and a code {_MOST_WORDS:,} words"
             )
         generators = _parsed(field, wanted.generators, height + width, height + width)
         self._symmetries = [_symmetry(dots, number, each) for number, each in enumerate(generators, 1)]

@@ -16,7 +16,7 @@ import numpy as np
 
 from searches.ferrers import Ferrers, walsh
 from searches.ferrers.advice import advice, estimate_of
-from searches.ferrers.engines import BACKTRACKING, CPSAT, DIVES, EXHAUSTIVE, MOVES, SYMMETRIC, Kind
+from searches.ferrers.engines import BACKTRACKING, CPSAT, DIVES, EXHAUSTIVE, MOVES, SAT, SYMMETRIC, Kind
 from searches.ferrers.prescribed import Prescription
 from searches.ferrers.questions import Answer, Engine, Question, Refutation
 from searches.ferrers.witnesses import knowledge_for
@@ -39,6 +39,7 @@ class Tuning:
 
 TUNING = Tuning()
 _ENDLESS = 1 << 62
+_SOLE = {kind.option: kind for kind in (CPSAT, SAT, EXHAUSTIVE)}  # These get the whole budget in one turn.
 
 
 class Assignment(NamedTuple):
@@ -54,8 +55,8 @@ def _for_prescription(wanted: Ferrers, rounds: int) -> list[Kind]:
 
 def plan(wanted: Ferrers, target: int, best: int, turn: int, rounds: int) -> list[Assignment]:
     """Which engines look for which dimension in this round, when the best code has dimension `best`."""
-    if wanted.engine in ("cpsat", "exhaustive"):
-        return [Assignment(CPSAT if wanted.engine == "cpsat" else EXHAUSTIVE, target)]
+    if wanted.engine in _SOLE:
+        return [Assignment(_SOLE[wanted.engine], target)]
     if wanted.is_prescribed:
         return [Assignment(kind, target) for kind in _for_prescription(wanted, rounds)]
     local = [MOVES, DIVES, SYMMETRIC]
@@ -163,12 +164,14 @@ class _Probe:
             if self.refutation is None:
                 self.engine = kind.option
             self._save_code()
+        elif isinstance(answer, RankCode) and answer.dimension >= self.target:
+            self.reached = max(self.reached, answer.dimension)  # The constructed code is larger, and stays.
 
     def _round(self, running: dict[Assignment, Engine], turn: int) -> list[Answer]:
         budget, wanted = self.budget, self.wanted
 
         def take_turn(assignment: Assignment) -> tuple[Answer, int]:
-            if wanted.engine in ("cpsat", "exhaustive"):
+            if wanted.engine in _SOLE:
                 steps, jobs = budget.steps or _ENDLESS, budget.jobs
             else:
                 is_walsh = assignment.kind is MOVES and walsh.is_in_reach(wanted.q, wanted.rows, assignment.dimension)
@@ -213,7 +216,8 @@ class _Probe:
         is_constructed = self.code.dimension > 0 and not self.code.origin.startswith(FOUND)
         if self.wanted.runs_alone and is_constructed and not refuted:
             engine = "construct"
-            notes.append(f"the {self.wanted.engine} engine found nothing; the basis is a constructed one")
+            found = f"dimension {self.reached}" if settled else "nothing"
+            notes.append(f"the {self.wanted.engine} engine found {found}; the basis is a constructed one")
             notes[-1] += ", without the prescription" * self.wanted.is_prescribed
         record = self.refutation.record if self.refutation else None
         notes += self.deduced.details["notes"] if record == self.deduced.refutation else []

@@ -64,8 +64,9 @@ class Question:
 
 
 class Engine(Protocol):
-    spent: bool
-    """Whether further turns would be of no use."""
+    @property
+    def spent(self) -> bool:
+        """Whether further turns would be of no use."""
 
     def run(self, budget: Budget) -> Answer:
         """Work until the budget ends. None means that the question is still open."""

@@ -1,4 +1,4 @@
-"""The exact model of the codes in a template, for CP-SAT.
+"""The exact model of the codes in a template, for CP-SAT and for `xor`.
 
 The unknowns are the coefficients of the directions, over the prime field, so every entry of every word is an affine
 *form* in them. As in `sat`, each word and each (m - delta + 1)-space of row combinations gives a clause: one
@@ -51,7 +51,9 @@ class TemplateModel:
         if width < height and self._words[..., :-1].any(axis=(0, 2, 3)).all():
             self._words, height = self._words.transpose(0, 2, 1, 3), width
         if field.q ** len(template.base) > MAX_WORDS or gaussian(field.q, height, delta - 1) > MAX_SPACES:
-            raise LimitError(f"CP-SAT takes a template of {MAX_WORDS:,} words, each with {MAX_SPACES:,} conditions")
+            raise LimitError(
+                f"an exact model takes a template of {MAX_WORDS:,} words, each with {MAX_SPACES:,} conditions"
+            )
         spaces = matrices.grassmannian(field, height, height - delta + 1)
         self._combinations, numbers = np.unique(spaces.reshape(-1, height), axis=0, return_inverse=True)
         self._spaces = numbers.reshape(spaces.shape[:2])

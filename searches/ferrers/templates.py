@@ -21,7 +21,10 @@ from searches.ferrers.systematic import information_dots
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
+from workbench.errors import LimitError
 from workbench.rank.diagram import Rows, dot_mask
+
+MAX_ENTRIES = 4000  # The directions take the square of this.
 
 
 class Dots:
@@ -58,6 +61,8 @@ class Template:
     @staticmethod
     def free(dots: Dots, base: Array, is_free: Array) -> Template:
         """The bases that equal `base` wherever the mask `is_free` is false."""
+        if base.size > MAX_ENTRIES:
+            raise LimitError(f"a template takes a basis of {MAX_ENTRIES:,} entries, and this has {base.size:,}")
         directions = matrices.identity(base.size)[is_free.ravel()]
         return Template(dots, base, directions.reshape(len(directions), *base.shape))
 

@@ -11,6 +11,7 @@ from searches.ferrers.groups import Groups, PromisingTemplates
 from searches.ferrers.lower import LowerCodes
 from searches.ferrers.template_model import TemplateModel
 from searches.ferrers.templates import Dots, Template
+from searches.ferrers.xor import solve_with_xors
 from workbench.algebra import matrices
 from workbench.algebra.field import field
 from workbench.rank.construct import Builder
@@ -27,7 +28,7 @@ def spans_alike(F, first, second):
 
 
 @pytest.mark.parametrize("q", naive.FIELDS)
-def test_both_solvers_agree_with_brute_force_on_random_templates(q):
+def test_the_solvers_agree_with_brute_force_on_random_templates(q):
     F, random, answers = field(q), np.random.default_rng(q), []
     dots, (k, unknowns) = Dots(F, (3, 3, 2)), ((3, 4) if q == 2 else (2, 1))
     for delta in [2, 3] * 8:
@@ -39,6 +40,9 @@ def test_both_solvers_agree_with_brute_force_on_random_templates(q):
         status, basis = TemplateModel(template, delta).solve(workbench.Budget(60), 0)
         assert (not attempt.is_empty, status) == (answers[-1], "found" if answers[-1] else "infeasible")
         assert not answers[-1] or (is_code(q, attempt.basis, delta) and is_code(q, basis, delta))
+        if F.p == 2:
+            by_xors, basis = solve_with_xors(TemplateModel(template, delta), workbench.Budget(60), 0)
+            assert by_xors == status and (basis is None or is_code(q, basis, delta))
     assert set(answers) == {True, False}
 
 
@@ -89,7 +93,7 @@ def test_a_prescribed_group_is_a_group_of_the_code(q, engine, kind):
     assert spans_alike(F, matrices.product(F, matrices.left_product(F, matrices.inverse(F, left), basis), right), basis)
 
 
-@pytest.mark.parametrize(("q", "engine"), list(itertools.product([2, 3], ["auto", "cpsat"])))
+@pytest.mark.parametrize(("q", "engine"), [*itertools.product([2, 3], ["auto", "cpsat"]), (2, "sat")])
 def test_a_subcode_from_a_file_is_extended(cli, q, engine):
     workbench.save(small := Builder(field(q)).code((3, 2, 1), 3), out="small.json")
     line = cli(f"ferrers -q {q} --rows 4,4,3 --delta 3 --subcode small.json --engine {engine} --json").json
@@ -115,7 +119,7 @@ def test_a_group_without_a_code_refutes_nothing(cli):
         ("--subcode 10,10", "outside the diagram"),
         ("--subcode 11,00", "no code of distance 2"),
         ("--subcode 10,01,11,01", "more than the 1 looked for"),
-        ("--subcode 10,01 --engine exhaustive", "auto, local or cpsat"),
+        ("--subcode 10,01 --engine exhaustive", "auto, local, cpsat or sat"),
         ("--subcode big.json", "does not fit"),
     ],
 )
@@ -123,3 +127,35 @@ def test_a_bad_prescription_is_refused(cli, option, cause):
     workbench.save(Builder(field(2)).code((3, 3), 2), out=Path("big.json"))
     ran = cli(f"ferrers -q 2 --rows 2,1 --delta 2 {option}")
     assert (ran.status, cause in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("engine", ["cpsat", "sat"])
+def test_an_exact_engine_passes_over_a_huge_diagram(engine):
+    result = workbench.ferrers(q=2, rows=[24] * 24, delta=2, engine=engine, steps=50)
+    assert (result.engine, any("4,000 entries" in note for note in result.notes)) == ("construct", True)
+
+
+@pytest.mark.parametrize(("q", "n"), [(2, 3), (4, 3), (8, 2)])
+def test_the_sat_engine_finds_codes(q, n):
+    result = workbench.ferrers(q=q, rows=[n] * n, delta=n, engine="sat", steps=5000)
+    assert "CryptoMiniSat" in result.origin
+    assert (result.dimension, is_code(q, result.code.basis, n)) == (n, True)
+
+
+@pytest.mark.parametrize("engine", ["local", "cpsat", "sat", "exhaustive"])
+def test_an_engine_stops_at_a_dimension_below_the_constructed_one(engine):
+    result = workbench.ferrers(q=2, rows=(3, 3, 3), delta=3, dimension=2, engine=engine, steps=5000)
+    assert (result.dimension, result.run_record.final) == (3, True)
+    assert not any("found nothing" in note for note in result.notes)
+
+
+def test_the_sat_engine_refuses_odd_characteristic(cli):
+    ran = cli("ferrers -q 9 --rows 3,3,3 --delta 3 --engine sat")
+    assert (ran.status, "characteristic 2" in ran.err) == (2, True)
+
+
+def test_unsatisfiable_refutes_nothing(monkeypatch):
+    monkeypatch.setattr("searches.ferrers.xor.solve_with_xors", lambda *given: ("infeasible", None))
+    result = workbench.ferrers(q=2, rows=(6, 4, 4, 4, 4), delta=3, engine="sat", steps=5000)
+    assert (result.status, result.upper) == ("open", 12)
+    assert any("only the enumeration refutes" in note for note in result.notes)
