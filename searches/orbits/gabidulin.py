@@ -34,7 +34,8 @@ class Expurgation(NamedTuple):
 
 
 def can_expurgate(cell: CellKey) -> bool:
-    """Whether the cell, with k <= n/2, has a Gabidulin code of several orbits, and not too many."""
+    """Whether the cell has a Gabidulin code of several orbits, and not too many."""
+    cell = cell.smaller_side
     if cell.k is None or not 1 < cell.d // 2 < cell.k:
         return False
     return bool(cell.q ** ((cell.n - cell.k) * (cell.k - cell.d // 2)) <= _MOST_ORBITS)
@@ -61,17 +62,23 @@ def _random_basis(base: Field, k: int, m: int, random: np.random.Generator) -> A
 
 
 def expurgate(cell: CellKey, random: np.random.Generator, spare: bool) -> Expurgation:
-    """On a random W. With `spare`, the maps whose kernel lies in W stay."""
-    assert cell.k is not None
-    base, k, m, delta = field(cell.q), cell.k, cell.n - cell.k, cell.d // 2
+    """On a random W. With `spare`, the maps whose kernel lies in W stay, unless W is all of K.
+
+    For k > n/2 the words are the orthogonal complements of those for n - k.
+    """
+    base, k = field(cell.q), cell.smaller_side.k
+    assert k is not None
+    m, delta = cell.n - k, cell.d // 2
     maps, basis = _one_map_an_orbit(base, m, k - delta + 1), _random_basis(base, k, m, random)
     on_w = np.array([matrices.product(base, basis, each) for each in maps])
     is_dropped = matrices.ranks(base, maps) == m - (k - delta)
-    if spare:
+    if spare and k < m:
         is_dropped &= matrices.ranks(base, on_w) > delta
 
     graphs = np.concatenate([np.broadcast_to(matrices.identity(k), (len(maps), k, k)), on_w], axis=2)
     cycle = np.block([[matrices.identity(k), matrices.zeros(k, m)], [matrices.zeros(m, k), singer_cycle(base, m)]])
+    if cell.k != k:
+        graphs, cycle = matrices.complements(base, graphs), matrices.dense(matrices.inverse(base, cycle).T)
 
     def union(representatives: Array) -> SubspaceCode:
         return SubspaceCode(base, cell.n, cell.d, (Orbits(base, cycle[None], representatives),))

@@ -15,11 +15,14 @@ def verified_size(code):
     return verdict.size
 
 
-@pytest.mark.parametrize("cell", [(2, 7, 4, 3), (2, 8, 4, 4), (2, 9, 6, 4), (3, 7, 4, 3), (4, 6, 4, 3), (8, 6, 4, 3)])
+@pytest.mark.parametrize(
+    "cell", [(2, 7, 4, 3), (2, 8, 4, 4), (2, 9, 6, 4), (3, 7, 4, 3), (4, 6, 4, 3), (8, 6, 4, 3), (3, 7, 4, 4)]
+)
 def test_the_whole_code_has_the_size_of_a_lifted_mrd_code(cell):
     q, n, d, k = cell
-    whole, kept = expurgate(CellKey(*cell), np.random.default_rng(0), spare=False)
-    assert verified_size(whole) == q ** ((n - k) * (k - d // 2 + 1)) > kept.size
+    whole, kept = expurgate(CellKey(*cell), np.random.default_rng(0), spare=True)
+    assert verified_size(whole) == q ** (max(k, n - k) * (min(k, n - k) - d // 2 + 1)) > kept.size
+    assert whole.k == k
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 9])
@@ -28,7 +31,9 @@ def test_planes_lose_one_orbit_for_each_point_outside_w(q):
     assert len(whole.parts[0].representatives) - len(kept.parts[0].representatives) == q**3
 
 
-@pytest.mark.parametrize("cell", [(2, 7, 3, None), (2, 7, 6, 3), (2, 7, 2, 3), (9, 12, 4, 6)])
+@pytest.mark.parametrize(
+    "cell", [(2, 7, 3, None), (2, 7, 6, 3), (2, 7, 2, 3), (9, 12, 4, 6), (4, 5, 4, 3), (2, 7, 6, 4)]
+)
 def test_cells_without_a_start(cell):
     assert not can_expurgate(CellKey(*cell))
 
@@ -55,3 +60,9 @@ def test_the_columns_that_miss_others():
     assert system.missing(np.array([1, 0])).tolist() == [4]
     part = system.of_columns(np.array([2, 3]))
     assert [part.column(i).tolist() for i in range(len(part))] == sets[2:4]
+
+
+@pytest.mark.parametrize(("q", "n", "k"), [(2, 7, 4), (4, 5, 3)])
+def test_a_search_above_half_the_length(q, n, k):
+    result = workbench.orbits(q=q, n=n, d=4, k=k, fresh=True, steps=50)
+    assert (result.code.k, verified_size(result.code)) == (k, result.size)
