@@ -15,7 +15,7 @@ import numpy as np
 import workbench
 from benchmarks.measure import row, timed
 from searches.ferrers.backtrack import Backtracking
-from searches.ferrers.groups import PromisingTemplates
+from searches.ferrers.invariant.race import Race
 from searches.ferrers.lower import LowerCodes
 from searches.ferrers.template_model import TemplateModel
 from searches.ferrers.templates import Template
@@ -78,8 +78,10 @@ def _templates(kind: str) -> Iterator[tuple[Template, int]]:
     for code in sorted(codes, key=lambda code: (code.dimension, code.diagram.rows))[-3 * TEMPLATES :: 3]:
         rows, delta = code.diagram.rows, code.delta
         lower = LowerCodes(Builder(field(2)), rows, delta, code.dimension, random)
-        source = lower if kind == "above lower rows" else PromisingTemplates(field(2), rows, delta, random)
-        yield from [(each, delta) for each in (source.draw() for _ in range(200)) if each][-1:]
+        draw = (
+            lower.draw if kind == "above lower rows" else Race(field(2), rows, delta, code.dimension, random).promising
+        )
+        yield from [(each, delta) for each in (draw() for _ in range(200)) if each][-1:]
 
 
 def solvers() -> None:

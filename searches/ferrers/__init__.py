@@ -14,7 +14,7 @@ from workbench.parameters import MAX_N, DiagramKey, Need, WitnessKey, integer, p
 from workbench.rank.diagram import FerrersDiagram
 from workbench.runs.search import Search, Survey, option, rows_option
 
-ENGINES = ("auto", "construct", "local", "cpsat", "sat", "exhaustive")
+ENGINES = ("auto", "construct", "local", "groups", "cpsat", "sat", "exhaustive")
 MAX_BOX = 8
 
 
@@ -90,7 +90,7 @@ class Ferrers:
                 raise InputError(
                     f"{name} must list {count} rows for each matrix, not {len(getattr(self, name))} in all"
                 )
-        if self.is_prescribed and (self.engine in ("construct", "exhaustive") or not self.target):
+        if self.is_prescribed and (self.engine in ("construct", "groups", "exhaustive") or not self.target):
             raise InputError("generators and subcode need a positive bound, and the engine auto, local, cpsat or sat")
 
     @property

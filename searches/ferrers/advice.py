@@ -36,9 +36,9 @@ def advice(wanted: Ferrers, dimension: int, tried: Mapping[str, int], estimate: 
             f"{duration(estimate['core_seconds'])} of one core: an estimate from a sample, below "
             f"{estimate['levels']} classified levels."
         )
-    search = f"{command} --engine local --seed 1..8 --time-limit 600"
+    searches = [f"  {command} --engine {engine} --seed 1..8 --time-limit 600" for engine in ("groups", "local")]
     enumerate = f"{command} --engine exhaustive --time-limit 3600 --more"
     if estimate and estimate["core_seconds"] > _WITHIN_REACH:
-        return [*lines, "To look further for a code, also with --generators or --subcode:", f"  {search}"]
+        return [*lines, "To look further for a code, also with --generators or --subcode:", *searches]
     purpose = "To decide it, as often as it takes" if estimate else "To decide it, or learn what that would cost"
-    return [*lines, "To look further for a code:", f"  {search}", f"{purpose}:", f"  {enumerate}"]
+    return [*lines, "To look further for a code:", *searches, f"{purpose}:", f"  {enumerate}"]

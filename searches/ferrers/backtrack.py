@@ -106,15 +106,16 @@ def _backtrack(
     state: Array,
     lanes: Lanes,
     tables: Array,
-) -> tuple[int, int, bool]:
-    """Moves `basis`. Returns (the most words accepted at once, the work, whether no candidate was left out).
+) -> tuple[int, int, int, bool]:
+    """Moves `basis`. Returns (the most words accepted at once, the most work on a next one, all the work, whether no
+    candidate was left out).
 
     Directions starts[j] up to starts[j + 1] first move word j, and take it through its candidates by a Gray code.
     """
     k, q = len(basis), tables.shape[1]
     counters, tries = np.zeros((k, 2, len(directions) + 1), np.int64), np.zeros(k + 1, np.int64)
     scratch, digits = np.zeros((2, 65), np.int64), np.zeros((2, k + 1), np.int64)
-    j, reached, work, is_complete = 0, 0, 0, True
+    j, reached, longest, work, is_complete = 0, 0, 0, 0, True
     while 0 <= j < k and work < most_work:
         count = starts[j + 1] - starts[j]
         if tries[j] == 0:
@@ -133,18 +134,23 @@ def _backtrack(
         tries[j] += 1
         tested = _tested(basis, j, delta, in_bytes, scratch, digits, lanes, tables)
         work += abs(tested) + 4 * basis.shape[1]
+        if j == reached:
+            reached, longest = (j + 1, 0) if tested < 0 else (j, max(longest, tested))
         j += tested < 0
-        reached = max(reached, j)
-    return reached, work, is_complete and j < 0
+    return reached, longest, work, is_complete and j < 0
 
 
 class Attempt(NamedTuple):
-    """`reached` words were accepted at once. The template `is_empty` of codes if every candidate was tried."""
+    """`reached` words were accepted at once, and the best next one passed this `share` of its tests.
+
+    The template `is_empty` of codes if every candidate was tried.
+    """
 
     basis: Array | None
     reached: int
     work: int
     is_empty: bool
+    share: float = 0
 
 
 def row_layout(field: Field, width: int) -> Lanes:
@@ -172,7 +178,7 @@ class Backtracking:
 
     def run(self, most_work: int, state: Array) -> Attempt:
         basis, (height, width) = self._base.copy(), self._shape
-        reached, work, is_empty = _backtrack(
+        reached, longest, work, is_empty = _backtrack(
             basis,
             self._directions,
             self._starts,
@@ -184,6 +190,7 @@ class Backtracking:
             self._field.tables,
         )
         if reached < len(basis):
-            return Attempt(None, reached, work, is_empty)
+            tests = longest if self._in_bytes else longest // (4 * height)
+            return Attempt(None, reached, work, is_empty, max(0, tests - 1) / self._field.q**reached)
         rows = unpack(basis[:, 0], height, (8, 2, 0, 0)).astype(np.int64) if self._in_bytes else basis
         return Attempt(unpack(rows, width, self._lanes), reached, work, False)

@@ -14,6 +14,7 @@ from searches.ferrers.backtrack import Backtracking
 from searches.ferrers.cpsat import CpSatEngine
 from searches.ferrers.dives import DiveSearch
 from searches.ferrers.gibbs import GibbsSearch
+from searches.ferrers.invariant.race import Race
 from searches.ferrers.questions import Answer, Engine, Question, Refutation
 from searches.ferrers.symmetric import SymmetricSearch
 from searches.ferrers.xor import XorEngine
@@ -63,6 +64,12 @@ def symmetric(question: Question) -> Engine:
     wanted = question.wanted
     search = SymmetricSearch(question.field, wanted.rows, wanted.delta, question.dimension, question.random.spawn(1)[0])
     return LocalEngine(question, search.step, "local search under a symmetry")
+
+
+def race(question: Question) -> Engine:
+    wanted = question.wanted
+    search = Race(question.field, wanted.rows, wanted.delta, question.dimension, question.random.spawn(1)[0])
+    return LocalEngine(question, search.step, "backtracking under a small group")
 
 
 class BacktrackingEngine:
@@ -132,6 +139,7 @@ class Kind:
 MOVES = Kind(moves, "local", "local search")
 DIVES = Kind(dives, "local", "dives")
 SYMMETRIC = Kind(symmetric, "local", "search under cyclic groups")
+RACE = Kind(race, "groups", "the race of small groups")
 BACKTRACKING = Kind(BacktrackingEngine, "local", "backtracking")
 EXHAUSTIVE = Kind(ExhaustiveEngine, "exhaustive", "the enumeration")
 CPSAT = Kind(CpSatEngine, "cpsat", "CP-SAT")

@@ -16,7 +16,7 @@ import numpy as np
 
 from searches.ferrers import Ferrers, walsh
 from searches.ferrers.advice import advice, estimate_of
-from searches.ferrers.engines import BACKTRACKING, CPSAT, DIVES, EXHAUSTIVE, MOVES, SAT, SYMMETRIC, Kind
+from searches.ferrers.engines import BACKTRACKING, CPSAT, DIVES, EXHAUSTIVE, MOVES, RACE, SAT, SYMMETRIC, Kind
 from searches.ferrers.prescribed import Prescription
 from searches.ferrers.questions import Answer, Engine, Question, Refutation
 from searches.ferrers.witnesses import knowledge_for
@@ -32,14 +32,14 @@ from workbench.store.diagrams import Knowledge
 class Tuning:
     longest_turn: int = 128  # Steps: a few seconds, so that no engine waits long for the others.
     fallback_turn: int = 8  # From turns this long, also look for one dimension more than the best code has.
-    exhaustive_turn: int = 16  # From turns this long, enumerate too; setting that up costs about as much.
+    late_turn: int = 16  # From turns this long, race groups and enumerate too; setting those up costs about as much.
     cpsat_rounds: int = 10  # CP-SAT has a turn in one round of this many.
-    walsh_turns: int = 4  # The search that weighs all moves finds most, so its turn is as long as this many.
+    strong_turns: int = 4  # The race and the search that weighs all moves find most, so they have this many turns.
 
 
 TUNING = Tuning()
 _ENDLESS = 1 << 62
-_SOLE = {kind.option: kind for kind in (CPSAT, SAT, EXHAUSTIVE)}  # These get the whole budget in one turn.
+_SOLE = {kind.option: kind for kind in (RACE, CPSAT, SAT, EXHAUSTIVE)}  # These get the whole budget in one turn.
 
 
 class Assignment(NamedTuple):
@@ -63,8 +63,8 @@ def plan(wanted: Ferrers, target: int, best: int, turn: int, rounds: int) -> lis
     assignments = [Assignment(kind, target) for kind in local[: rounds + 1]]  # One more joins in each round.
     if best + 1 < target and turn >= TUNING.fallback_turn:
         assignments += [Assignment(kind, best + 1) for kind in local]
-    if wanted.engine == "auto" and turn >= TUNING.exhaustive_turn:
-        assignments.append(Assignment(EXHAUSTIVE, target))
+    if wanted.engine == "auto" and turn >= TUNING.late_turn:
+        assignments += [Assignment(RACE, target), Assignment(EXHAUSTIVE, target)]
     if wanted.engine == "auto" and rounds % TUNING.cpsat_rounds == TUNING.cpsat_rounds - 1:
         assignments.append(Assignment(CPSAT, target))
     return assignments
@@ -175,7 +175,7 @@ class _Probe:
                 steps, jobs = budget.steps or _ENDLESS, budget.jobs
             else:
                 is_walsh = assignment.kind is MOVES and walsh.is_in_reach(wanted.q, wanted.rows, assignment.dimension)
-                steps, jobs = turn * (TUNING.walsh_turns if is_walsh else 1), 1
+                steps, jobs = turn * (TUNING.strong_turns if is_walsh or assignment.kind is RACE else 1), 1
                 steps = steps if budget.steps is None else min(steps, budget.steps // len(running) + 1)
             own = dataclasses.replace(budget, steps=steps, jobs=jobs)
             return running[assignment].run(own), steps - (own.steps or 0)

@@ -9,7 +9,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from searches.ferrers.groups import PromisingTemplates
+from searches.ferrers.invariant.race import Race
 from searches.ferrers.lower import LowerCodes
 from searches.ferrers.questions import Answer, Question
 from searches.ferrers.template_model import TemplateModel
@@ -46,10 +46,9 @@ def narrowed_sources(question: Question) -> Iterator[Source]:
     for rows in dict.fromkeys((wanted.rows, conjugate_rows(wanted.rows))):
         lower = LowerCodes(question.builder, rows, wanted.delta, k, random)
         yield Source("beside a fixed smaller code", lower.draw, rows != wanted.rows)
-    if k == wanted.diagram.bound(wanted.delta):
-        with contextlib.suppress(LimitError):
-            groups = PromisingTemplates(question.field, wanted.rows, wanted.delta, random)
-            yield Source("under a symmetry", groups.draw, draws=100)
+    with contextlib.suppress(LimitError):
+        race = Race(question.field, wanted.rows, wanted.delta, k, random)
+        yield Source("under a symmetry", race.promising, draws=100)
 
 
 class Shots:

@@ -14,6 +14,7 @@ Matrices are mirrored, and their dots are numbered row by row.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,12 @@ class Dots:
         i, j = np.nonzero(self.mask)
         return matrices.dense(self.field.multiply(left[np.ix_(i, i)], right[np.ix_(j, j)]).T)
 
+    @cached_property
+    def transposition(self) -> Array:
+        """The number of each dot's mirror image, on a diagram that is its own conjugate."""
+        numbers = np.cumsum(self.mask).reshape(self.mask.shape) - 1
+        return numbers.T[self.mask]
+
     def information(self, delta: int, which: int) -> Array:
         """The numbers of the information dots, for one of the least nu_i."""
         return np.flatnonzero(information_dots(self.rows, delta, which)[2][self.mask])
@@ -70,10 +77,11 @@ class Template:
         field = self.dots.field
         return self.dots.matrices(field.add(self.base, matrices.combine(field, coefficients, self.directions)))
 
-    def first_words(self, coefficients: Array) -> Array:
-        """The first matrix of the basis, for each row of coefficients."""
+    def of_messages(self, messages: Array) -> Template:
+        """The bases of the subcode with these messages."""
         field = self.dots.field
-        return self.dots.matrices(field.add(self.base[0], matrices.product(field, coefficients, self.directions[:, 0])))
+        directions = matrices.left_product(field, messages, self.directions)
+        return Template(self.dots, matrices.product(field, messages, self.base), directions)
 
     def invariant(self, symmetry: Array, on_messages: Array) -> Template | None:
         """Those of the bases with X G = T X; None if there is none."""

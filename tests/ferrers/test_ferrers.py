@@ -30,7 +30,7 @@ def test_each_local_method_finds_a_code(q, method):
     assert min(naive.word_ranks(q, basis)) >= problem[2]
 
 
-@pytest.mark.parametrize("engine", ["auto", "local", "cpsat", "sat", "exhaustive"])
+@pytest.mark.parametrize("engine", ["auto", "local", "groups", "cpsat", "sat", "exhaustive"])
 def test_each_engine_runs_alone(cli, engine):
     line = cli(f"ferrers -q 2 --rows 5,3,3,3 --delta 3 --engine {engine} --fresh --json").json
     assert (line["status"], line["dimension"], line["bound"], line["upper"]) == ("attained", 6, 6, 6)

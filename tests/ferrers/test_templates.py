@@ -7,7 +7,7 @@ import pytest
 
 import workbench
 from searches.ferrers.backtrack import Backtracking
-from searches.ferrers.groups import Groups, PromisingTemplates
+from searches.ferrers.invariant.race import Race
 from searches.ferrers.lower import LowerCodes
 from searches.ferrers.template_model import TemplateModel
 from searches.ferrers.templates import Dots, Template
@@ -46,25 +46,11 @@ def test_the_solvers_agree_with_brute_force_on_random_templates(q):
     assert set(answers) == {True, False}
 
 
-@pytest.mark.parametrize("q", naive.FIELDS)
-def test_every_basis_of_a_groups_template_spans_an_invariant_space(q):
-    F, random = field(q), np.random.default_rng(0)
-    groups = Groups(F, (4, 3, 3), 2, random)
-    found = [groups.trivial()]
-    for _ in range(150):
-        found += filter(None, [groups.larger(found[random.integers(len(found))])])
-    for group in found:
-        basis = group.template.basis(F.random(random, len(group.template.directions)))
-        for left, right in group.generators:
-            assert spans_alike(F, matrices.product(F, matrices.left_product(F, left, basis), right.T), basis)
-    assert max(len(group.generators) for group in found) > 1
-
-
 @pytest.mark.parametrize("q", [2, 3])
 def test_cpsat_finds_codes_under_a_symmetry_and_above_lower_rows(q):
     random, rows = np.random.default_rng(0), (4, 3, 3)
-    for source in (PromisingTemplates(field(q), rows, 3, random), LowerCodes(Builder(field(q)), rows, 3, 3, random)):
-        templates = filter(None, (source.draw() for _ in range(2000)))
+    for draw in (Race(field(q), rows, 3, 3, random).promising, LowerCodes(Builder(field(q)), rows, 3, 3, random).draw):
+        templates = filter(None, (draw() for _ in range(2000)))
         bases = (TemplateModel(each, 3).solve(workbench.Budget(60), 0)[1] for each in templates)
         basis = next(basis for basis in bases if basis is not None)
         assert (len(basis), is_code(q, basis, 3)) == (3, True)
@@ -142,7 +128,7 @@ def test_the_sat_engine_finds_codes(q, n):
     assert (result.dimension, is_code(q, result.code.basis, n)) == (n, True)
 
 
-@pytest.mark.parametrize("engine", ["local", "cpsat", "sat", "exhaustive"])
+@pytest.mark.parametrize("engine", ["local", "groups", "cpsat", "sat", "exhaustive"])
 def test_an_engine_stops_at_a_dimension_below_the_constructed_one(engine):
     result = workbench.ferrers(q=2, rows=(3, 3, 3), delta=3, dimension=2, engine=engine, steps=5000)
     assert (result.dimension, result.run_record.final) == (3, True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -62,7 +63,7 @@ def pivots(reduced: Array) -> Array:
 
 def product(field: Field, left: Array, right: Array) -> Array:
     """left . right, where `left` may be a vector, a matrix or a batch."""
-    rows = dense(left).reshape(int(np.prod(left.shape[:-1])) if left.ndim != 2 else len(left), left.shape[-1])
+    rows = dense(left).reshape(math.prod(left.shape[:-1]), left.shape[-1])
     return kernels.product(rows, dense(right), field.tables).reshape(*left.shape[:-1], right.shape[1])
 
 
@@ -77,9 +78,8 @@ def combine(field: Field, coefficients: Array, basis: Array) -> Array:
 
 
 def kronecker(field: Field, left: Array, right: Array) -> Array:
-    """The Kronecker product of two square matrices."""
-    size = len(left) * len(right)
-    return dense(field.multiply(left[:, None, :, None], right[None, :, None, :]).reshape(size, size))
+    entries = field.multiply(left[:, None, :, None], right[None, :, None, :])
+    return dense(entries.reshape(len(left) * len(right), left.shape[1] * right.shape[1]))
 
 
 def power(field: Field, matrix: Array, exponent: int) -> Array:
