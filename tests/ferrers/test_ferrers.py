@@ -101,7 +101,7 @@ def test_the_5_by_5_atlas_from_nothing(cli):
 
 def test_shipped_witnesses_give_the_6_by_6_box():
     statuses = Counter(result.status for result in workbench.atlas(q=2, box="6x6", engine="construct"))
-    assert statuses["attained"] >= 1623
+    assert statuses["attained"] >= 1625
     fresh = Counter(result.status for result in workbench.atlas(q=2, box="5x5", engine="construct", fresh=True))
     assert fresh["open"] > 0
 
