@@ -20,6 +20,7 @@ from searches.leader import Leader
 from searches.needs import STORED_CODE, lineage_of, stored_codes
 from workbench.codes.code import SubspaceCode
 from workbench.errors import LimitError, OutOfTime
+from workbench.heap import trim_heap
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 from workbench.store.library import LIBRARY_CODE
@@ -30,6 +31,7 @@ class Tuning:
     first_round_share: float = 1 / 8  # Of the budget, so that a few rounds are left to act on what the first shows...
     longest_first_round: float = 4.0  # ...and in seconds, so that every cheap method has run early in a long search.
     longest_round: float = 45.0  # States are saved between turns, so a run that is killed loses under a minute.
+    turn_before_a_trim: float = 1.0  # Seconds. A shorter turn leaves little freed memory behind.
     turns_to_lead: int = 4  # How many turns like its last a method may need to catch up, and count as improving.
     most_halvings: int = 3  # No method is starved: searches improve by leaps, after long plateaus.
     most_halvings_in_lead: int = 1  # What found the best code is the likeliest to find a better one.
@@ -147,6 +149,8 @@ class Portfolio:
                 pass
             except LimitError as error:
                 entrant.stopped_by = str(error)
+        if seconds >= TUNING.turn_before_a_trim:
+            trim_heap()
         if isinstance(entrant.worker, Resumable):
             self._memory.keep(entrant.method.name, self.cell, entrant.worker.state())
         entrant.overrun = max(0.0, before - allowance(self._task) - seconds)

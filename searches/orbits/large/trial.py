@@ -110,7 +110,7 @@ class Trial:
         except StopIteration:
             self.is_over = True
         except LimitError as error:
-            self.is_over, self.error = True, error
+            self.is_over, self.error = True, error.with_traceback(None)  # Its frames would keep the ladder alive.
 
     def _build(self) -> Steps[None]:
         """Make the set system, and for a new group find the known code in it."""
