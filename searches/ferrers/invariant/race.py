@@ -33,6 +33,7 @@ class Tuning:
     first_look: int = 30_000  # For a new template, and for each of its fixed parts.
     growth: int = 6  # Each stage has this many times the work of the last.
     near: float = 0.65  # An entry may go on if it got this far, as a share of the best in its stage,
+    least_a_stage: float = 0.1  # and through this share of the words for each stage that it has left behind,
     longest: float = 0.25  # and if the next stage is at most this share of all the work so far.
     repeated: float = 0.8  # An entry that got through this share of the words is worth searching again.
     near_miss: float = 0.95  # A kind of shape is dropped once it has got this far in vain,
@@ -132,7 +133,8 @@ class Race:
             entries = self._stages[stage - 1]
             entry = next((each for each in entries if each.is_waiting), None)
             is_affordable = self._allowed(stage) <= TUNING.longest * self._work
-            if entry and is_affordable and entry.progress >= TUNING.near * entries[0].progress:
+            least = max(TUNING.near * entries[0].progress, TUNING.least_a_stage * (stage - 1))
+            if entry and is_affordable and entry.progress >= least:
                 entry.is_waiting = False
                 return _Entry(entry.shape, entry.search, stage)
         return None
