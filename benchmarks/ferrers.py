@@ -37,7 +37,7 @@ _RUNNER = """
 import json, sys, time, workbench
 engine, patience, runs = json.loads(sys.argv[1])
 same = {"q": 2, "engine": engine, "fresh": True, "jobs": 1}
-workbench.ferrers(**same, rows=(6, 6, 5, 5, 5, 2), delta=5, time_limit=2)
+workbench.ferrers(**same, rows=(6, 6, 6, 5, 5, 3), delta=5, time_limit=2)
 for rows, delta, seed in runs:
     started = time.perf_counter()
     result = workbench.ferrers(**same, rows=rows, delta=delta, seed=seed, time_limit=patience)
@@ -93,7 +93,9 @@ def solvers() -> None:
 
 
 def run() -> None:
-    means = {engine: _engine(f"`{engine}`", engine) for engine in ("auto", "local", "exhaustive", "cpsat", "sat")}
+    means = {
+        engine: _engine(f"`{engine}`", engine) for engine in ("auto", "local", "groups", "exhaustive", "cpsat", "sat")
+    }
     if released := os.environ.get("RELEASED_PYTHON"):
         ratio = _engine("`auto` of release 0.1.0", "auto", released) / means["auto"]
         row("`auto` against that release", f"{ratio:.1f} times as fast", "5 times", ratio >= 5)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import workbench
 from benchmarks.measure import row
@@ -13,8 +14,8 @@ from workbench.parameters import CellKey
 from workbench.store.checkpoints import read_checkpoint
 
 CELL = CellKey(2, 8, 3, None)
-ARGUMENTS = {"q": CELL.q, "n": CELL.n, "d": CELL.d, "mixed": True}
-WORKER_SECONDS = 60
+WORKER_CELL, WORKER_SECONDS, SEEDS = CellKey(2, 7, 3, None), 30, range(3)
+ARGUMENTS = {"q": WORKER_CELL.q, "n": WORKER_CELL.n, "d": WORKER_CELL.d, "mixed": True}
 SECONDS_TO_THE_KILL = 200  # By then the rounds of `best` have their full length.
 
 
@@ -22,28 +23,38 @@ def _checkpoint_in(folder: str) -> Path | None:
     return next(Path(folder, "checkpoints").glob("*.checkpoint"), None)
 
 
-def _groups_tried(folder: str, by_best: bool = False) -> set[int]:
+def _state_in(folder: str) -> Any:
     path = _checkpoint_in(folder)
     assert path is not None
-    state = read_checkpoint(path).state
-    return set(from_state(CELL, state["methods"]["orbits"][str(tuple(CELL))] if by_best else state).tried)
+    return read_checkpoint(path).state
 
 
-def _locally(workers: int) -> int:
-    folder = f"local{workers}"
-    workbench.orbits(**ARGUMENTS, fresh=True, time_limit=WORKER_SECONDS / workers, jobs=workers, results=folder)
-    return len(_groups_tried(folder))
+def _groups_tried_by_best(folder: str) -> set[int]:
+    return set(from_state(CELL, _state_in(folder)["methods"]["orbits"][str(tuple(CELL))]).tried)
 
 
-def _on_dask(workers: int) -> int:
+def _count_groups(name: str, workers: int, **options: Any) -> list[int]:
+    """For each seed, the distinct groups that a search tries."""
+    counts = []
+    for seed in SEEDS:
+        folder, limit = f"{name}-{workers}-{seed}", WORKER_SECONDS / workers
+        workbench.orbits(**ARGUMENTS, fresh=True, seed=seed, time_limit=limit, results=folder, **options)
+        counts.append(len(from_state(WORKER_CELL, _state_in(folder)).tried))
+    return counts
+
+
+def _locally(workers: int) -> list[int]:
+    return _count_groups("local", workers, jobs=workers)
+
+
+def _on_dask(workers: int) -> list[int]:
     from distributed import LocalCluster
 
-    folder, options = f"dask{workers}", {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=workers, scheduler_port=0, **options) as cluster:
-        search = {**ARGUMENTS, "fresh": True, "scheduler": cluster.scheduler_address}
-        workbench.orbits(**search, time_limit=2)  # The workers load the kernels.
-        workbench.orbits(**search, time_limit=WORKER_SECONDS / workers, results=folder)
-    return len(_groups_tried(folder))
+        scheduler = cluster.scheduler_address
+        workbench.orbits(**ARGUMENTS, fresh=True, time_limit=3, scheduler=scheduler)  # The workers load the kernels.
+        return _count_groups("dask", workers, scheduler=scheduler)
 
 
 def workers() -> None:
@@ -51,8 +62,9 @@ def workers() -> None:
     workbench.orbits(**ARGUMENTS, fresh=True, steps=100)
     for where, count_groups in (("locally", _locally), ("on Dask", _on_dask)):
         one, two = count_groups(1), count_groups(2)
-        measured = f"{2 * two / one:.2f} times ({two} groups in {WORKER_SECONDS // 2} s, {one} in {WORKER_SECONDS} s)"
-        row(f"two workers against one, {where}", measured, "1.7", 2 * two / one >= 1.7)
+        ratio = 2 * sum(two) / sum(one)
+        measured = f"{ratio:.2f} times ({two} groups in {WORKER_SECONDS // 2} s, {one} in {WORKER_SECONDS} s)"
+        row(f"two workers against one, {where}", measured, "1.7", ratio >= 1.7)
 
 
 def kill() -> None:
@@ -68,9 +80,9 @@ def kill() -> None:
         process.kill()
     times = [*sorted(saves), time.time()]
     pause = max(later - earlier for earlier, later in itertools.pairwise(times))
-    before = _groups_tried("killed", by_best=True)
+    before = _groups_tried_by_best("killed")
     subprocess.run([*command, "10"], check=True, stdout=subprocess.DEVNULL)
-    after = _groups_tried("killed", by_best=True)
+    after = _groups_tried_by_best("killed")
     measured = (
         f"at most {pause:.0f} s lost; {len(before & after)} of {len(before)} groups kept, {len(after - before)} new"
     )

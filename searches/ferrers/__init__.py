@@ -90,8 +90,10 @@ class Ferrers:
                 raise InputError(
                     f"{name} must list {count} rows for each matrix, not {len(getattr(self, name))} in all"
                 )
-        if self.is_prescribed and (self.engine in ("construct", "groups", "exhaustive") or not self.target):
-            raise InputError("generators and subcode need a positive bound, and the engine auto, local, cpsat or sat")
+        if self.is_prescribed and self.engine in ("construct", "groups", "exhaustive"):
+            raise InputError(f"generators and subcode need the engine auto, local, cpsat or sat, not {self.engine}")
+        if self.is_prescribed and not self.target:
+            raise InputError("generators and subcode need a positive bound, and this diagram's is 0")
 
     @property
     def is_prescribed(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from searches.ferrers import Ferrers
+from searches.ferrers.invariant import race
 from workbench.clock import duration, rounded
 from workbench.enumeration.states import State, outlook
 from workbench.rank.diagram import format_rows
@@ -27,7 +28,8 @@ def advice(wanted: Ferrers, dimension: int, tried: Mapping[str, int], estimate: 
     command = f"workbench ferrers -q {wanted.q} --rows {format_rows(wanted.rows)} --delta {wanted.delta}"
     command += f" --dimension {dimension}" * (dimension < wanted.diagram.bound(wanted.delta))
     engines = ", ".join(f"{name} ({steps:,} steps)" for name, steps in tried.items())
-    lines = [f"Dimension {dimension} is open. Tried: {engines or 'the constructions'}."]
+    state = "was not found as prescribed" if wanted.is_prescribed else "is open"
+    lines = [f"Dimension {dimension} {state}. Tried: {engines or 'the constructions'}."]
     if wanted.is_prescribed:
         return [*lines, "A search with a prescribed group or subcode refutes nothing. Try another, or none."]
     if estimate:
@@ -36,7 +38,8 @@ def advice(wanted: Ferrers, dimension: int, tried: Mapping[str, int], estimate: 
             f"{duration(estimate['core_seconds'])} of one core: an estimate from a sample, below "
             f"{estimate['levels']} classified levels."
         )
-    searches = [f"  {command} --engine {engine} --seed 1..8 --time-limit 600" for engine in ("groups", "local")]
+    suited = ["groups"] * race.is_in_reach(wanted.q, wanted.rows, dimension) + ["local"]
+    searches = [f"  {command} --engine {engine} --seed 1..8 --time-limit 600" for engine in suited]
     enumerate = f"{command} --engine exhaustive --time-limit 3600 --more"
     if estimate and estimate["core_seconds"] > _WITHIN_REACH:
         return [*lines, "To look further for a code, also with --generators or --subcode:", *searches]

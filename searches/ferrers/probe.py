@@ -221,7 +221,11 @@ class _Probe:
             notes[-1] += ", without the prescription" * self.wanted.is_prescribed
         record = self.refutation.record if self.refutation else None
         notes += self.deduced.details["notes"] if record == self.deduced.refutation else []
-        details, lines = ({}, []) if settled or self.code.dimension >= self.target else self._open_details()
+        is_answered = settled or (self.code.dimension >= self.target and not self.wanted.is_prescribed)
+        details, lines = ({}, []) if is_answered else self._open_details()
+        if self.wanted.is_prescribed:
+            details["as_prescribed"] = settled
+            lines += ["The basis is as prescribed. The status speaks only of the bound."] * settled
         details = {"engine": engine, "notes": [*notes, *lines], **details}
         return Candidate(self.code, details, final=settled, refutation=record)
 

@@ -145,3 +145,18 @@ def test_unsatisfiable_refutes_nothing(monkeypatch):
     result = workbench.ferrers(q=2, rows=(6, 4, 4, 4, 4), delta=3, engine="sat", steps=5000)
     assert (result.status, result.upper) == ("open", 12)
     assert any("only the enumeration refutes" in note for note in result.notes)
+
+
+def test_a_result_says_whether_it_is_as_prescribed():
+    same = {"q": 2, "fresh": True, "jobs": 1, "steps": 2000}
+    stuck = ("010", "001", "000", "011", "010", "000")
+    failed = workbench.ferrers(**same, rows=(3, 3, 2), delta=2, subcode=stuck)
+    assert (failed.status, failed.details["as_prescribed"]) == ("attained", False)
+    assert "The search has run out of bases with this prescription." in failed.details["notes"]
+    found = workbench.ferrers(**same, rows=(3, 3, 3), delta=3, subcode=("100", "010", "001"), dimension=2)
+    assert (found.dimension, found.details["as_prescribed"]) == (2, True)
+
+
+def test_the_advice_names_no_engine_that_is_past_its_limit():
+    notes = workbench.ferrers(q=17, rows=(5, 5, 5, 3, 3), delta=5, engine="groups", steps=5).details["notes"]
+    assert [engine for engine in ("groups", "local") if f"--engine {engine}" in " ".join(notes)] == ["local"]

@@ -48,6 +48,10 @@ class Tuning:
 TUNING = Tuning()
 
 
+def is_in_reach(q: int, rows: Rows, k: int) -> bool:
+    return q <= MAX_Q and k * sum(rows) <= MAX_ENTRIES and q**k <= MAX_WORDS
+
+
 @dataclass
 class _Entry:
     """`progress` is the share of the words that the best basis of this stage got through."""
@@ -65,7 +69,7 @@ class Race:
     """Successive halving without rounds: an entry goes on as soon as it is among the best of its stage."""
 
     def __init__(self, field: Field, rows: Rows, delta: int, k: int, random: np.random.Generator) -> None:
-        if field.q > MAX_Q or field.q**k > MAX_WORDS or k * sum(rows) > MAX_ENTRIES:
+        if not is_in_reach(field.q, rows, k):
             raise LimitError(
                 f"the race of small groups takes q <= {MAX_Q}, {MAX_WORDS:,} words and {MAX_ENTRIES} entries in a basis"
             )
