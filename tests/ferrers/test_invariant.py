@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import workbench
+from searches.ferrers.invariant import race
 from searches.ferrers.invariant.actions import Family, groups_for
 from searches.ferrers.invariant.metacyclic import Metacyclic, extensions
 from searches.ferrers.invariant.modules import orbit_shares, simple_modules, triangular_module
@@ -94,6 +95,14 @@ def test_the_race_attains_pairs_that_local_search_leaves_open(q, rows, delta):
 def test_the_race_leaves_a_false_bound_open():
     result = workbench.ferrers(q=2, rows=(6, 5, 4, 4, 4), delta=4, engine="groups", steps=50)
     assert (result.status, result.dimension) == ("open", 7)
+
+
+def test_a_long_race_keeps_few_entries(monkeypatch):
+    monkeypatch.setattr(race, "TUNING", race.Tuning(kept=4, remembered=5))
+    search = race.Race(field(2), (6, 4, 4, 4, 4), 3, 12, np.random.default_rng(0))
+    assert all(search.step() is None for _ in range(60))
+    assert max(map(len, search._stages)) == 4 < search._ranked[0]
+    assert len(search._failures) <= 6
 
 
 def test_the_race_takes_no_prescription():

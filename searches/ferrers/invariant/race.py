@@ -42,6 +42,8 @@ class Tuning:
     varied: float = 0.4  # The share of new actions that are made from good ones,
     parents: int = 8  # which are among this many of some stage.
     orders: float = 2  # The chance of an order falls with this power of it.
+    kept: int = 200  # Entries in a stage.
+    remembered: int = 100_000  # Actions whose failures are counted.
     patience: int = 5  # A group's chance has halved after this many draws, so that the larger ones get their turn.
 
 
@@ -85,6 +87,7 @@ class Race:
         self._failures: Counter[Hashable] = Counter()
         self._near_misses: Counter[Hashable] = Counter()
         self._stages: list[list[_Entry]] = []  # Each has entries, the best first.
+        self._ranked: Counter[int] = Counter()  # How many each stage has had.
         self._running: _Entry | None = None
         self._work = self._drawing = 0
 
@@ -114,6 +117,8 @@ class Race:
 
     def _new_entry(self) -> _Entry | None:
         """None for most actions. One that has failed gets ever fewer tries; a semisimple one has few shapes to try."""
+        if len(self._failures) > TUNING.remembered:
+            self._failures.clear()
         action = self._action()
         self._work += TUNING.draw * action.family.group.order
         doubt = (1 + self._failures[action.key]) ** (3 if action.family.is_semisimple else 0.5)
@@ -132,8 +137,8 @@ class Race:
 
     def _promoted(self) -> _Entry | None:
         """The best waiting entry of some stage, so that all the stages get about the same work."""
-        counts = [*map(len, self._stages), 0]
-        for stage in sorted(range(1, len(counts)), key=lambda stage: (counts[stage] + 1) * self._allowed(stage)):
+        stages = range(1, len(self._stages) + 1)
+        for stage in sorted(stages, key=lambda stage: (self._ranked[stage] + 1) * self._allowed(stage)):
             entries = self._stages[stage - 1]
             entry = next((each for each in entries if each.is_waiting), None)
             is_affordable = self._allowed(stage) <= TUNING.longest * self._work
@@ -166,11 +171,21 @@ class Race:
         entry.progress = max(entry.progress, progress)
         if attempt.is_empty or attempt.basis is not None or entry.work >= allowed:
             entry.is_waiting, entry.is_empty, self._running = not attempt.is_empty, attempt.is_empty, None
-            self._stages += [[]] * (entry.stage == len(self._stages))
-            bisect.insort(self._stages[entry.stage], entry, key=lambda each: -each.progress)
+            self._rank(entry)
         if attempt.basis is None and progress > TUNING.near_miss:
             self._count_near_miss(entry.shape)
         return attempt.basis
+
+    def _rank(self, entry: _Entry) -> None:
+        """A full stage lets its worst entry go, unless most have gone on: then the worst of those."""
+        if entry.stage == len(self._stages):
+            self._stages.append([])
+        entries = self._stages[entry.stage]
+        bisect.insort(entries, entry, key=lambda each: -each.progress)
+        self._ranked[entry.stage] += 1
+        if len(entries) > TUNING.kept:
+            done = [place for place, each in enumerate(entries) if not each.is_waiting]
+            del entries[done[-1] if 2 * len(done) > len(entries) else -1]
 
     def _is_dropped(self, shape: Shape) -> bool:
         return self._near_misses[shape.kind] >= TUNING.near_misses
