@@ -77,7 +77,8 @@ def times_to_target(label: str, python: str, cell: CellKey, target: int, limit: 
     cost = f"{cpu / hits:.0f} CPU s a hit" if hits else f"none in {cpu:.0f} CPU s"
     each = ", ".join(f"{run.size} in {run.seconds:.0f}" for run in runs)
     measured = f"{hits} of {len(runs)}, median {statistics.median(run.seconds for run in runs):.0f} s, {cost} ({each})"
-    row(f"{label} `best` to {target} at {_name(cell)}", measured, f"9 of 10 in {limit} s", hits >= 9)
+    is_met = hits >= 9 or python != sys.executable  # An earlier release has no target to meet.
+    row(f"{label} `best` to {target} at {_name(cell)}", measured, f"9 of 10 in {limit} s", is_met)
 
 
 def targets() -> None:
