@@ -124,3 +124,8 @@ def test_the_atlases_of_the_report_are_built_and_verified(q, side, shipped_libra
     assert [r.status for r in results] == [pair.status for pair in Knowledge(q).atlas(side)]
     small = [r for r in results if q**r.dimension <= 64 and r.origin.startswith("witness")]
     assert all(min(naive.word_ranks(q, r.basis)) >= r.delta for r in small)
+
+
+def test_a_witness_makes_the_multilevel_code_optimal(shipped_library):
+    result = workbench.skeleton(q=2, n=13, d=6, k=6)
+    assert (result.size, result.optimal) == (269090113, True)
