@@ -48,7 +48,8 @@ for rows, delta, seed in runs:
 def _engine(name: str, engine: str, python: str = sys.executable) -> float:
     """Returns the geometric mean of the seconds, in which a run without a code counts with its limit."""
     runs = [(list(map(int, pair[:-2])), int(pair[-1]), seed) for pair in PAIRS for seed in SEEDS]
-    command = [python, "-c", _RUNNER, json.dumps([engine, PATIENCE, runs])]
+    isolated = [] if python == sys.executable else ["-I"]  # Or else it could import this checkout.
+    command = [python, *isolated, "-c", _RUNNER, json.dumps([engine, PATIENCE, runs])]
     ran = subprocess.run(command, capture_output=True, check=True)
     times = list(map(json.loads, ran.stdout.splitlines()))
     mean = geometric_mean(each or PATIENCE for each in times)
