@@ -108,3 +108,19 @@ def test_a_long_race_keeps_few_entries(monkeypatch):
 def test_the_race_takes_no_prescription():
     with pytest.raises(InputError, match="the engine auto, local, cpsat or sat"):
         workbench.ferrers(q=2, rows=(2, 2), delta=2, engine="groups", subcode=("10", "01"))
+
+
+def test_the_binary_counterexample_is_attained_over_gf3(shipped_library):
+    """The ranks of all 3^12 words, by an elimination that shares nothing with the workbench."""
+    result = workbench.ferrers(q=3, rows=(6, 4, 4, 4, 4), delta=3, engine="construct")
+    basis, words = result.code.basis.astype(np.int8), np.zeros((1, 5, 6), np.int8)
+    assert (result.status, len(basis), basis[:, 1:, :2].any()) == ("attained", 12, False)
+    for matrix in basis:
+        words = np.concatenate([words, (words + matrix) % 3, (words + 2 * matrix) % 3])
+    ranks, each = np.zeros(len(words), int), np.arange(len(words))
+    for column in range(6):
+        entries = words[:, :, column]
+        pivots = (entries != 0).argmax(axis=1)
+        ranks += entries[each, pivots] != 0
+        words = (words - entries[:, :, None] * (words[each, pivots] * entries[each, pivots][:, None])[:, None]) % 3
+    assert ranks[1:].min() == 3
