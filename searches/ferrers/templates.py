@@ -14,7 +14,6 @@ Matrices are mirrored, and their dots are numbered row by row.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from searches.ferrers.systematic import information_dots
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
+from workbench.caching import cached_property
 from workbench.errors import LimitError
 from workbench.rank.diagram import Rows, dot_mask
 

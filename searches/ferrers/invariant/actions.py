@@ -8,7 +8,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from searches.ferrers.templates import Dots
 from workbench.algebra import matrices
 from workbench.algebra.groups import prime_factors
 from workbench.algebra.jit import Array
+from workbench.caching import cached_property
 from workbench.rank.diagram import Rows, conjugate_rows
 
 MAX_ORDER = 64

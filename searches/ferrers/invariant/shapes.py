@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -18,12 +17,10 @@ from searches.ferrers.templates import Template, on_messages
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
+from workbench.caching import cached_property
 
-_BIASES = (
-    1,
-    5,
-    25,
-)  # How much sooner a kind of piece comes. The order of the pieces decides how hard the last ones are.
+# How much sooner a kind of piece comes. The order of the pieces decides how hard the last ones are.
+_BIASES = (1, 5, 25)
 _TRIES = 6  # To place one kind of piece.
 
 
