@@ -377,7 +377,7 @@ ONE_ORBIT = '"codewords": [{"representative": ["1000", "0110"], "orbit_size": 5}
 @cases(
     (f'{{"q": 2, {SINGER}, {ONE_ORBIT}}}', {}, (5, 4, 2, 4)),
     (f'{{"q": 2, {ONE_ORBIT}}}', {}, "no generators"),
-    (f'{{"q": 2, {SINGER}, "frobenius": true, {ONE_ORBIT}}}', {}, "'frobenius' could add words"),
+    (f'{{"q": 2, {SINGER}, "frobenius": true, {ONE_ORBIT}}}', {}, "'frobenius' must give each generator"),
     (f'{{"q": 2, {SINGER}, "frobenius": false, {ONE_ORBIT}}}', {}, (5, 4, 2, 4)),
     (f'{{"q": 2, "include_duals": 1, "codewords": {TWO_LISTS}}}', {}, "could add words"),
     ('{"q": 2, "codewords": [{"rows": ["1000", "0100"], "multiplicity": 2}]}', {}, "could add words"),

@@ -11,21 +11,17 @@ from typing import Any, TypeVar
 
 from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
-from workbench.algebra.subspace import format_word
 from workbench.analysis import collineations, distributions
 from workbench.api.codes import File
 from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError, LimitError
+from workbench.formats.foreign.generators import group_text, map_json
 from workbench.parameters import decimal
 from workbench.rank.code import RankCode
 from workbench.runs.checked import verified
 from workbench.text import require_writable, write_atomically
 
 T = TypeVar("T")
-
-
-def _map_json(q: int, collineation: Isometry) -> dict[str, Any]:
-    return {"matrix": format_word(q, collineation.matrix), "frobenius": collineation.frobenius}
 
 
 def _counts_json(counts: dict[Any, int] | None) -> dict[str, str] | None:
@@ -63,20 +59,25 @@ class Inspection:
         return {
             **{"q": q, **facts, **{name: _counts_json(getattr(self, name)) for name in counts}},
             "automorphisms": None if self.automorphisms is None else decimal(self.automorphisms),
-            "generators": None if self.generators is None else [_map_json(q, each) for each in self.generators],
+            "generators": None if self.generators is None else [map_json(q, each) for each in self.generators],
             "skipped": self.skipped,
         }
 
 
-def inspect(file: File, *, group: bool = True, out: str | os.PathLike[str] | None = None, **reading: Any) -> Inspection:
+def inspect(
+    file: File, *, group: bool = True, out: str | os.PathLike[str] | None = None, linear: bool = False, **reading: Any
+) -> Inspection:
     """The distributions and the automorphism group of a code, once it is verified.
 
     Args:
         file: A path, a result or a code.
         group: Whether to find the automorphism group.
-        out: A file for the group's linear generators, which `orbits --generators` reads.
+        out: A file for the group's generators, which `orbits --generators` reads.
+        linear: Whether `out` gets only the maps without a field automorphism, which is what `ferrers` takes.
         **reading: As for `verify`.
     """
+    if linear and out is None:
+        raise InputError("linear says what to write to out, so out must be given")
     if out is not None:
         if not group:
             raise InputError("out is for the group, so the group must be looked for")
@@ -101,8 +102,9 @@ def inspect(file: File, *, group: bool = True, out: str | os.PathLike[str] | Non
     if out is not None:
         if found is None:
             raise LimitError(f"there is no group to write to {out}: {skipped['automorphisms']}")
-        lines = (" ".join(format_word(code.field.q, matrix)) + "\n" for matrix in found.linear_generators)
-        write_atomically(Path(out), lines)
+        is_semilinear = not linear and any(each.frobenius for each in found.generators)
+        written = found.generators if is_semilinear else list(map(Isometry, found.linear_generators))
+        write_atomically(Path(out), [group_text(code.field.q, written)])
     facts = {name: within_limits(name, find) for name, find in finders.items()}
     if found:
         facts |= {
@@ -131,7 +133,7 @@ class Equivalence:
         return self.equivalent
 
     def to_json(self) -> dict[str, Any]:
-        return {"equivalent": self.equivalent, "map": self.map and _map_json(self.q, self.map), "reason": self.reason}
+        return {"equivalent": self.equivalent, "map": self.map and map_json(self.q, self.map), "reason": self.reason}
 
 
 def _plain_facts(code: SubspaceCode | RankCode) -> dict[str, Any]:

@@ -112,7 +112,8 @@ def _inspection_blocks(found: Inspection) -> Iterator[str]:
     *reading(),
     DELTA,
     click.Option(["--group/--no-group"], default=True, help="Find the automorphism group.  [default: yes]"),
-    click.Option(["--out"], metavar="FILE", help="Write the group's linear generators, for --generators."),
+    click.Option(["--out"], metavar="FILE", help="Write the group's generators, for --generators."),
+    click.Option(["--linear"], is_flag=True, help="Write only the maps without a field automorphism."),
     JSON,
 )
 def inspect(as_json: bool, **arguments: Any) -> None:

@@ -70,7 +70,7 @@ def override(found: Certificate, options: Options) -> Certificate:
     return dataclasses.replace(found, code=code, k=found.k if options.k is None else options.k)
 
 
-def _own_json(text: str) -> Any:
+def own_json(text: str) -> Any:
     """The JSON of a certificate, which may stand under a title and among comment lines; None for any other file."""
     keys = all(f'"{key}"' in text for key in ("kind", "modulus", "version"))
     brace = re.search(r"(?m)^\s*\{", text[:10_000]) if keys or certificate.FORMAT in text else None
@@ -91,7 +91,7 @@ def read_certificate(path: str | Path, **reading: Any) -> Certificate:
     """What a file holds and claims, unverified. `reading` are the arguments of `checked_options`."""
     options, text = checked_options(**reading), read_text(path)
     try:
-        data = _own_json(text)
+        data = own_json(text)
         return read_code(text, options) if data is None else override(certificate.decode(data), options)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

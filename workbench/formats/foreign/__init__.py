@@ -9,6 +9,7 @@ readings are possible, the file is refused and both are named. A file passes thr
     sections    says which section holds the words, and which a group
     grid        lays a section out as tokens
     layouts     decides what the tokens are, and makes matrices of them (`elements` gives each entry its value)
-    codes       makes a code of the matrices and checks the statements; `vectors` does so for skeletons and generators
+    codes       makes a code of the matrices and checks the statements; `vectors` does so for skeletons
+    generators  makes a group of them (`maps`), by the keys that say how they act (`conventions`)
     opened      refuses the file if what was skipped could be a row (`titles`) or a modulus (`moduli`)
 """

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
+from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.codes.code import Part, SubspaceCode, by_dimension, listed_parts
 from workbench.codes.orbits import Orbits
 from workbench.errors import InputError
 from workbench.formats.certificate import Certificate, Claim
+from workbench.formats.foreign.conventions import topic_of
 from workbench.formats.foreign.document import listed_lines
+from workbench.formats.foreign.maps import group_of, is_kept
 from workbench.formats.foreign.opened import Opened
 from workbench.formats.foreign.rank_codes import outside_diagram, rank_code
 from workbench.formats.foreign.sections import Data
 from workbench.formats.foreign.shapes import Matrices, read_matrices
 from workbench.formats.foreign.statements import Statement, plain_name, settle
-from workbench.formats.foreign.vectors import generator_matrices
 from workbench.parameters import MAX_N, decimal, integer, shorten
 
 
@@ -122,20 +124,18 @@ def _subspaces(file: Opened, found: Matrices) -> list[Array]:
     return batches
 
 
-def _is_closed(field: Field, listing: dict[int, Array], generators: Array) -> bool:
-    """Whether the generators permute the words, acting on rows or all acting on columns."""
+def _is_closed(file: Opened, listing: dict[int, Array], generators: list[Isometry]) -> bool:
+    """Whether the generators permute the words. Unless the file says how they act, they may all act on columns."""
+    if all(is_kept(file.field, listing, each) for each in generators):
+        return True
+    if any(topic_of(each.key) in ("action", "transposed") for each in file.document.conventions):
+        return False
+    return all(is_kept(file.field, listing, replace(each, matrix=each.matrix.T.copy())) for each in generators)
 
-    def as_set(batch: Array) -> Array:
-        return np.unique(matrices.flatten(batch), axis=0)
 
-    def keeps(generator: Array) -> bool:
-        images = (
-            (words, matrices.echelons(field, matrices.product(field, words, generator))[0])
-            for words in listing.values()
-        )
-        return all(not words.size or np.array_equal(as_set(words), as_set(moved)) for words, moved in images)
-
-    return all(map(keeps, generators)) or all(map(keeps, generators.transpose(0, 2, 1)))
+def _orbits(field: Field, generators: list[Isometry], representatives: Array) -> Orbits:
+    frobenius, dualities = tuple(each.frobenius for each in generators), tuple(each.duality for each in generators)
+    return Orbits(field, np.array([each.matrix for each in generators]), representatives, frobenius, dualities)
 
 
 def _false_statements(file: Opened, code: SubspaceCode, listed: int) -> Iterator[Claim]:
@@ -168,11 +168,11 @@ def _read_subspace_code(file: Opened, words: Data, options: Options) -> Certific
     batches, claims, what = _subspaces(file, found), [], "the words"
     parts: Sequence[Part] = listed_parts(field, batches)
     if file.group and file.group is not words:
-        generators = generator_matrices(file, file.group, found.width)
+        generators = group_of(file, file.group, found.width)
         if words.is_representatives:
-            parts = [Orbits(field, generators, batch) for batch in by_dimension(batches).values()]
+            parts = [_orbits(field, generators, batch) for batch in by_dimension(batches).values()]
             what = f"orbit representatives under {len(generators)} generator{'s' * (len(generators) > 1)}"
-        elif not _is_closed(field, by_dimension(batches), generators):
+        elif not _is_closed(file, by_dimension(batches), generators):
             claims.append(
                 Claim(
                     f"{file.group} does not permute the words of {words}; "
@@ -181,8 +181,7 @@ def _read_subspace_code(file: Opened, words: Data, options: Options) -> Certific
             )
     elif words.is_representatives:
         raise InputError(f"{words} holds orbit representatives, and there are no generators")
-    if unread := _about(file.statements, "diagram"):
-        file.document.notes.append(f"did not check {', '.join(shorten(each.text) for each in unread)}")
+    file.note_unchecked(_about(file.statements, "diagram"))
     d = _distance(stated, options.d, 2 * MAX_N)
     code = SubspaceCode(field, found.width, d or 1, tuple(parts))
     claims += [*_false_statements(file, code, len(found.heights)), *_distance_claims(stated, d)]

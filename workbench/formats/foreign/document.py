@@ -16,6 +16,7 @@ from workbench.algebra.jit import Array
 from workbench.errors import InputError
 from workbench.formats.foreign import statements, wording
 from workbench.formats.foreign.brackets import SPACE, STARTS_A_VALUE, Parser
+from workbench.formats.foreign.conventions import Convention
 from workbench.formats.foreign.cursor import Cursor
 from workbench.formats.foreign.declarations import Declarations
 from workbench.formats.foreign.grid import Grid
@@ -98,6 +99,7 @@ class Document:
         self._open_cells: int | None = None
         self._after_data: Prose | None = None
         self.prose: list[Prose] = []
+        self.conventions: list[Convention] = []
         self.labels: list[int] = []
         self.notes: list[str] = []
         self.skipped: list[tuple[int, str]] = []

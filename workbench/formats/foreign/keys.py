@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import Literal
 
 from workbench.errors import InputError
-from workbench.formats.foreign import statements, wording
+from workbench.formats.foreign import conventions, statements, wording
+from workbench.formats.foreign.conventions import Convention
 from workbench.formats.foreign.document import Document, Section
 from workbench.formats.foreign.nodes import Nest, Node, Record, Text, Vector
 from workbench.formats.foreign.statements import plain_name
@@ -26,10 +27,7 @@ _ABOUT_THE_CODE = re.compile(
 )
 _AROUND_THE_CODE = re.compile(r"properties|config(uration)?|settings|stat(istic)?s|summary|(code|search)param(eter)?s")
 # Keys that would give the code more words than are listed.
-_ADDS_WORDS = re.compile(
-    r"multiplicity|copies|repeat(s|ed)?|(with|use|add|include)?(frobenius|semilinear|fieldautomorphisms?|duality)"
-    r"|(with|add|include)(duals?|complements?)|closedunder\w*"
-)
+_ADDS_WORDS = re.compile(r"multiplicity|copies|repeat(s|ed)?|(with|add|include)(duals?|complements?)|closedunder\w*")
 _CLAIMS = ("n", "k", "d", "delta", "size", "M")
 # Whether the keys of an object are about the code, may be about the search that found it, or are about something else.
 _Scope = Literal["code", "perhaps", "other"]
@@ -81,6 +79,19 @@ def _is_word_key(key: str, value: Node) -> bool:
     return _ONE_WORD.fullmatch(plain_name(key)) is not None and not isinstance(value, Record)
 
 
+def _convention(key: str, value: Node, matrix: int | None = None) -> Convention | None:
+    """What a key says of how the matrices are meant. One that holds rows, such as "frobenius": [[...]], is data."""
+    if not conventions.topic_of(key) or _holds_rows(value):
+        return None
+    if isinstance(value, Text):
+        return Convention(key, value.line, (value.text,), matrix=matrix)
+    if isinstance(value, Vector):
+        return Convention(key, value.line, tuple(value.entries), True, matrix)
+    members = value.items if isinstance(value, Nest) else [value]
+    texts = tuple(member.text if isinstance(member, Text) else "..." for member in members)
+    return Convention(key, value.line, texts, True, matrix)
+
+
 class Keys:
     """Statements go to the document, and the names of other keys to `skipped`. `for_vectors` is as in `Opened`."""
 
@@ -88,21 +99,39 @@ class Keys:
         self.document, self.for_vectors = document, for_vectors
         self.skipped: dict[str, None] = {}
         self.met_representative = False  # Whether a word's own key has called it that.
+        self.of_matrices: list[Convention] = []
 
     def sections(self) -> Iterator[Section]:
         """The document's sections, with each JSON key of data as one of its own."""
         for section in self.document.sections:
             values = section.values
-            if len(values) == 1 and isinstance(values[0], Record) and not _numbers_words(values[0]):
+            if self._is_convention(section):
+                pass
+            elif len(values) == 1 and isinstance(values[0], Record) and not _numbers_words(values[0]):
                 yield from self._keys(values[0], "code")
             elif len(values) == 1 and section.name and not self._is_data(section.name, values[0]):
                 self._state(section.name, values[0])
             else:
                 yield section
 
+    def _is_convention(self, section: Section) -> bool:
+        """As in `frobenius = [1, 0]`. A matrix under such a name is data."""
+        if not conventions.topic_of(section.name):
+            return False
+        if len(section.values) == 1:
+            stated = _convention(section.name, section.values[0])
+        elif len(section.grid) == 1:
+            stated = Convention(section.name, section.line, tuple(section.grid.item(0)), is_list=True)
+        else:
+            stated = None
+        self.document.conventions += filter(None, [stated])
+        return stated is not None
+
     def _keys(self, record: Record, scope: _Scope, parent: str = "") -> Iterator[Section]:
         for key, value in record.fields.items():
-            if isinstance(value, Record) and not self._is_grouped(key, value):
+            if stated := _convention(key, value):
+                self.document.conventions.append(stated)
+            elif isinstance(value, Record) and not self._is_grouped(key, value):
                 yield from self._keys(value, self._scope(key, value, scope), plain_name(key))
             elif self._is_data(key, value):
                 yield Section(key, value.line, values=[value], commas=[False])
@@ -130,6 +159,9 @@ class Keys:
         )
 
     def _skip(self, key: str, value: Node) -> None:
+        if stated := _convention(key, value):
+            self.document.conventions.append(stated)
+            return
         if _ADDS_WORDS.fullmatch(plain_name(key)) and isinstance(value, Text) and _is_set(key, value):
             raise InputError(f"line {value.line}: {shorten(key)!r} could add words to those listed; list them all")
         self.skipped[key] = None
@@ -186,10 +218,11 @@ class Keys:
         if is_modulus:
             self.document.notes.append(f"read the list {key!r} with the constant coefficient first")
 
-    def word(self, record: Record, is_inside: bool) -> tuple[Node, int | None] | None:
+    def word(self, record: Record, place: int, is_inside: bool) -> tuple[Node, int | None] | None:
         """The matrix of an object that describes one word, and its stated dimension; None for a header or a footer.
 
-        `is_inside` if the object is neither the first nor the last of its list, where a header or a footer would be.
+        `place` counts the matrices before it. `is_inside` if the object is neither the first nor the last of its list,
+        where a header or a footer would be.
         """
         keys = [key for key, value in record.fields.items() if _is_word_key(key, value)]
         keys += [key for key, value in record.fields.items() if self._is_data(key, value) and key not in keys]
@@ -198,14 +231,16 @@ class Keys:
         rank = None
         for key, value in record.fields.items():
             topic = statements.topic_of(key)
-            if keys and topic in ("k", "dimension") and isinstance(value, Text) and value.text.isdecimal():
+            if keys and (stated := _convention(key, value, place)):
+                self.of_matrices.append(stated)
+            elif keys and topic in ("k", "dimension") and isinstance(value, Text) and value.text.isdecimal():
                 rank = int(value.text[:9])
             elif not keys or topic in ("q", "p", "modulus", "n", "d"):
                 self._state(key, value, firm=not (keys and topic == "d"))
             elif key != keys[0]:
                 self._skip(key, value)
         if not keys:
-            if not any(map(statements.topic_of, record.fields)):
+            if not any(statements.topic_of(key) or conventions.topic_of(key) for key in record.fields):
                 raise InputError(f"line {record.line}: the object holds no matrix")
             for key, value in record.fields.items():
                 if not statements.topic_of(key) and (is_inside or _could_be_a_word(value)):

@@ -6,11 +6,12 @@ import re
 import warnings
 
 from workbench.errors import InputError
+from workbench.formats.foreign.conventions import Convention, refuse_in_text, refuse_without_group
 from workbench.formats.foreign.document import Document
 from workbench.formats.foreign.elements import Elements, field_of
 from workbench.formats.foreign.moduli import Modulus, plain_mathematics, refuse_skipped_modulus
-from workbench.formats.foreign.sections import data_sections, words_and_group
-from workbench.formats.foreign.statements import settle
+from workbench.formats.foreign.sections import Data, data_sections, words_and_group
+from workbench.formats.foreign.statements import Statement, settle
 from workbench.formats.foreign.titles import could_hold_a_row
 from workbench.parameters import MAX_N, integer, shorten
 
@@ -34,6 +35,8 @@ class Opened:
             )
         self.words, self.group = words_and_group(sections)
         self.statements = document.statements
+        self._unused = [*document.conventions, *(each for data in sections for each in data.conventions)]
+        self._has_group = False
         about_entries = [] if for_vectors else self.statements
         tokens, declared = [text for data in sections for text in data.grid.texts], document.declared
         self.field = field_of(about_entries, tokens, q)
@@ -48,12 +51,25 @@ class Opened:
                 integer(f"line {statement.line}: n", statement.value, 1, MAX_N)
         return settle(self.statements, "n", n, "n")
 
+    def take_conventions(self, group: Data) -> list[Convention]:
+        """The keys that say how a group acts. The caller must honour them; `finish` refuses any others."""
+        taken = [*self.document.conventions, *group.conventions]
+        others = (data for data in (self.words, self.group) if data and data is not group)
+        self._unused, self._has_group = [each for data in others for each in data.conventions], True
+        return taken
+
+    def note_unchecked(self, statements: list[Statement]) -> None:
+        if statements:
+            self.document.notes.append(f"did not check {', '.join(shorten(each.text) for each in statements)}")
+
     def finish(self, width: int, packed_height: int | None = None) -> None:
         """Refuse if a line that was taken for prose could hold a row. Otherwise name all that was skipped.
 
         `packed_height` is the least number of rows of a word, if rows are packed integers.
         """
         self._refuse_redefined_root()
+        refuse_without_group(self._unused)
+        refuse_in_text(self.document.skipped, self._has_group)
         notes = []
         for prose in self.document.prose:
             if could_hold_a_row(prose, self.field.q, width, packed_height):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.errors import InputError
+from workbench.formats.foreign.conventions import Convention
 from workbench.formats.foreign.document import Document, Section
 from workbench.formats.foreign.grid import Grid
 from workbench.formats.foreign.keys import GROUP, Keys
@@ -30,6 +31,7 @@ class Data:
     grid: Grid
     one_matrix: bool = False
     of_representatives: bool = False  # Its words say so themselves, whatever its name.
+    conventions: tuple[Convention, ...] = ()  # Those that single matrices have for themselves.
 
     def __str__(self) -> str:
         return f"{shorten(self.name)!r} (line {self.line})" if self.name else f"the data at line {self.line}"
@@ -50,9 +52,9 @@ class _Layout:
         self.document, self.keys = document, keys
 
     def lay_out(self, section: Section) -> Data:
-        self.keys.met_representative = False
+        self.keys.met_representative, self.keys.of_matrices = False, []
         data = self._lay_out(section)
-        return replace(data, of_representatives=self.keys.met_representative)
+        return replace(data, of_representatives=self.keys.met_representative, conventions=tuple(self.keys.of_matrices))
 
     def _lay_out(self, section: Section) -> Data:
         if not section.values:
@@ -90,7 +92,7 @@ class _Layout:
         for i, item in enumerate(items):
             if not isinstance(item, Record):
                 words.append((item, item.rank if isinstance(item, Nest) else None))
-            elif word := self.keys.word(item, 0 < i < len(items) - 1):
+            elif word := self.keys.word(item, len(words), 0 < i < len(items) - 1):
                 words.append(word)
         matrices = any(isinstance(item, Nest) and item.items for item, _ in words)
         grid = Grid("matrices" if matrices else "list")

@@ -7,17 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
-from workbench.algebra import matrices
 from workbench.algebra.jit import Array
 from workbench.algebra.subspace import format_row
 from workbench.errors import InputError
+from workbench.formats.foreign.generators import read_group
 from workbench.formats.foreign.layouts import read_rows
 from workbench.formats.foreign.opened import Opened
-from workbench.formats.foreign.sections import Data
-from workbench.formats.foreign.shapes import read_matrices, without_count
-from workbench.formats.foreign.statements import Statement
+from workbench.formats.foreign.shapes import without_count
 from workbench.parameters import shorten
 from workbench.text import read_text
 
@@ -25,41 +21,25 @@ _MOST_COMPARED = 2000  # Vectors whose stated distance is checked here. The sear
 
 
 @contextmanager
-def _opened(path: str | Path, q: int, n: int | None, own_field: bool = True) -> Iterator[Opened]:
+def _opened(path: str | Path, q: int, n: int | None) -> Iterator[Opened]:
     text = read_text(path)
     try:
-        yield Opened(text, q, for_vectors=not own_field, n=n)
+        yield Opened(text, q, for_vectors=True, n=n)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def generator_matrices(file: Opened, group: Data, n: int) -> Array:
-    """A section as invertible n x n matrices."""
-    found = read_matrices(file.document, group, file.elements, None, n, n)
-    for odd in np.flatnonzero(found.heights != n)[:1]:
-        raise InputError(f"line {found.lines[odd]}: a generator must be a {n} x {n} matrix")
-    generators = found.of_height(n)
-    for odd in np.flatnonzero(matrices.ranks(file.field, generators) < n)[:1]:
-        raise InputError(f"line {found.lines[odd]}: a group generator is not an invertible matrix")
-    return generators
-
-
 def read_generators(path: str | Path, q: int, n: int) -> tuple[str, ...]:
-    """The rows of a file's n x n matrices over GF(q), as digit strings."""
-    with _opened(path, q, n) as file:
-        group = file.group or file.words
-        assert group is not None
-        if file.group and file.words:
-            file.document.notes.append(f"skipped {file.words}, since only the group is wanted")
-        generators = generator_matrices(file, group, file.length(n) or n)
-        _note_unchecked(file, [each for each in file.statements if each.topic not in ("q", "p", "e", "modulus", "n")])
-        file.finish(n)
-        return tuple(format_row(q, row) for row in generators.reshape(-1, n))
-
-
-def _note_unchecked(file: Opened, statements: list[Statement]) -> None:
-    if statements:
-        file.document.notes.append(f"did not check {', '.join(shorten(each.text) for each in statements)}")
+    """The rows of the n x n matrices of a linear group, as digit strings. `read_group` reads any group."""
+    generators = read_group(path, q, n)
+    for number, each in enumerate(generators, 1):
+        if each.frobenius or each.duality:
+            what = "a duality" if each.duality else "a field automorphism (frobenius)"
+            raise InputError(
+                f"{path}: generator {number} has {what}, and only linear maps can be used here; "
+                "`inspect --linear --out` writes the linear part of a code's group"
+            )
+    return tuple(format_row(q, row) for each in generators for row in each.matrix)
 
 
 def _check_code_statements(file: Opened, vectors: Array) -> None:
@@ -75,7 +55,7 @@ def _check_code_statements(file: Opened, vectors: Array) -> None:
 
 def read_bit_vectors(path: str | Path, n: int, is_code: bool) -> tuple[str, ...]:
     """A file's binary vectors of length n. With `is_code`, a stated size, weight or distance is checked."""
-    with _opened(path, 2, n, own_field=False) as file:
+    with _opened(path, 2, n) as file:
         if file.words and file.group:
             raise InputError(f"{file.group} could ask for the orbits of {file.words}; list every vector")
         data = file.words or file.group
@@ -87,14 +67,14 @@ def read_bit_vectors(path: str | Path, n: int, is_code: bool) -> tuple[str, ...]
         checked = ("size", "k", "d") if is_code else ()
         if is_code:
             _check_code_statements(file, vectors)
-        _note_unchecked(file, [each for each in file.statements if each.topic not in ("n", *checked)])
+        file.note_unchecked([each for each in file.statements if each.topic not in ("n", *checked)])
         file.finish(n)
         return tuple(format_row(2, vector) for vector in vectors)
 
 
 def read_digit_strings(path: str | Path) -> tuple[str, ...]:
     """A file's strings of digits, of any length and over any field. A line of single digits is one string."""
-    with _opened(path, 256, None, own_field=False) as file:
+    with _opened(path, 256, None) as file:
         data = file.words or file.group
         assert data is not None
         if file.words and file.group:
@@ -106,6 +86,6 @@ def read_digit_strings(path: str | Path) -> tuple[str, ...]:
             if not all(token.replace(",", "").isdecimal() for token in item):
                 raise InputError(f"line {line}: {shorten(' '.join(item))!r} is not made of digits")
             strings += ["".join(item)] if max(map(len, item), default=0) == 1 else item
-        _note_unchecked(file, file.statements)
+        file.note_unchecked(file.statements)
         file.finish(len(strings[0]) if strings else 1)
         return tuple(strings)
