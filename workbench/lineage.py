@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 _THEN = ", then "
+UNKNOWN_ORIGIN = "origin unknown"
 
 
 def continued(method: str, *steps: str) -> str:

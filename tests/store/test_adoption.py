@@ -1,10 +1,17 @@
 import json
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from conftest import by_words
 
 import workbench
 from workbench.parameters import CellKey, DiagramKey
+from workbench.runs import adoption
+from workbench.runs.search import Cell, Search
+from workbench.runs.session import Session
+from workbench.runs.task import Settings, Task
 from workbench.store import library
 
 QUICK = {"q": 2, "steps": 20, "jobs": 1}
@@ -84,7 +91,7 @@ def test_bad_input(own_library, cli, line, cause):
     ("damage", "cause"),
     [
         (lambda text: text[:-20], "cannot be used"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "format version 2"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "format version 3"),
         (lambda text: text.replace('"q": 2', '"q": 3'), "not a library over GF(2)"),
         (lambda text: text.replace('"size": "5"', '"size": "6"'), "was changed"),
         (lambda text: text.replace("1100 0011", "1100 0101"), "was changed"),
@@ -106,3 +113,75 @@ def test_an_edited_size_is_shown_nowhere(own_library, cli, command):
     path.write_text(path.read_text().replace('"size": "5"', '"size": "4"'))
     ran = cli(f"{command} -q 2 -n 4 -d 4 -k 2")
     assert (ran.status, "was changed" in ran.err) == (2, True)
+
+
+def test_a_code_from_elsewhere_has_the_origin_that_is_given_or_none(own_library, cli, monkeypatch):
+    monkeypatch.setattr(library, "held_cells", lambda q: [CellKey(2, 7, 4, 3), CellKey(2, 6, 4, 3)])
+    Path("theirs").mkdir()
+    workbench.save(workbench.skeleton(q=2, n=7, d=4, k=4).code, out="theirs/code.json")
+    Path("words.txt").write_text("".join(workbench.export(workbench.skeleton(q=2, n=6, d=4, k=3))))
+    monkeypatch.setattr(adoption, "carry_up", lambda *_: ())
+    assert cli("adopt theirs -q 2").status == cli("adopt words.txt -q 2 --origin", "Alice's thesis").status == 0
+    found = [(each.size, each.method, each.search, each.seed) for each in library.shelf(2).cells.values()]
+    assert found == [(71, "Alice's thesis", "", None), (289, "origin unknown", "", None)]
+    assert by_words(workbench.code(q=2, n=7, d=4, k=3)) == 289
+
+
+def test_a_false_code_in_a_file_is_refused(own_library, cli):
+    path = workbench.skeleton(q=2, n=4, d=4, k=2, results="results").path
+    data = json.loads(path.read_text())
+    path.write_text(json.dumps({**data, "parts": data["parts"] * 2, "size": "10"}))
+    assert (cli("adopt -q 2 -n 4", path).status, library.shelf(2).cells) == (1, {})
+
+
+def test_an_origin_is_not_put_in_place_of_a_record(own_library, cli):
+    path = workbench.skeleton(q=2, n=4, d=4, k=2, seed=7, results="results").path
+    refused = cli("adopt -q 2 -n 4 --origin mine", path)
+    assert (refused.status, "none of our searches" in refused.err) == (2, True)
+    assert cli("adopt -q 2 -n 4 --jobs 1", path).status == 0
+    held = library.entry(CellKey(2, 4, 4, 2))
+    assert (held.search, held.seed) == ("skeleton", 7)
+
+
+def test_a_lineage_names_the_code_that_the_search_started_from(own_library, tmp_path, monkeypatch):
+    monkeypatch.setattr(adoption, "carry_up", lambda *_: ())
+    cell = {"q": 2, "n": 6, "d": 4, "k": 3}
+    for name, skeleton in (("first", ["111000"]), ("second", ["111000", "000111"])):
+        workbench.save(workbench.skeleton(**cell, skeleton=skeleton).code, out=tmp_path / f"{name}.json")
+    workbench.adopt(tmp_path / "first.json", q=2, origin="the first")
+
+    def improve(wanted, budget, seed):
+        budget.library.code(wanted.cell)
+        return workbench.Candidate(workbench.skeleton(**cell).code, {"method": f"{library.LIBRARY_CODE}, then more"})
+
+    with Session(results=tmp_path / "results", jobs=1) as session:
+        (outcome,) = session.run([Task(Search("improve", Cell, improve), Cell(**cell), Settings())])
+    assert outcome.result.from_library == [CellKey(**cell)]
+    workbench.adopt(tmp_path / "second.json", q=2, origin="the second")
+    (gain,) = workbench.adopt(tmp_path / "results", q=2)
+    assert (gain.before, gain.method) == (65, "the first, then more")
+
+
+ADOPT_EACH = """
+import sys, workbench
+from workbench.runs import adoption
+adoption.carry_up = lambda *_: ()
+print(flush=True), input()
+for path in sys.argv[1:]:
+    workbench.adopt(path, q=2)
+"""
+
+
+def test_two_at_once_lose_nothing(own_library, tmp_path):
+    cells = [CellKey(2, n, 2 * k, k) for k in (2, 3) for n in range(2 * k, 2 * k + 12)]
+    for cell in cells:
+        code = workbench.skeleton(**cell._asdict(), skeleton=["1" * cell.k + "0" * (cell.n - cell.k)]).code
+        workbench.save(code, out=tmp_path / f"{cell.k}-{cell.n}.json")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    both = [subprocess.Popen([sys.executable, "-c", ADOPT_EACH, *tmp_path.glob(f"{k}-*")], **pipes) for k in (2, 3)]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        process.stdin.write(b"\n"), process.stdin.close()
+    assert [process.wait() for process in both] == [0, 0]
+    assert set(library.shelf(2).cells) == set(cells)

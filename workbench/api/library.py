@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from workbench.api.codes import save
-from workbench.errors import InputError
+from workbench.codes.code import SubspaceCode
+from workbench.errors import InputError, WorkbenchError
 from workbench.parameters import CellKey, integer
 from workbench.runs import adoption
 from workbench.runs.adoption import Gain
+from workbench.runs.checked import as_certificate, verified_code
 from workbench.runs.grid import cell_grid, integers
 from workbench.runs.lookup import TableCell, best_code, table_cells
 from workbench.runs.result import CodeResult
 from workbench.runs.search import Cell
 from workbench.runs.session import Session
 from workbench.runs.task import Settings
-from workbench.store import library
+from workbench.store import library, repair
 from workbench.store.folder import Store
 from workbench.tables.cited import MAX_TABLE_N, read_table
 from workbench.text import require_writable
@@ -111,8 +114,38 @@ def table(
     return found
 
 
+def _offered(source: str | Path | None, fields: Sequence[int]) -> tuple[Store | None, list[SubspaceCode]]:
+    """Our searches' results in a folder or a file, and the other codes there, verified."""
+    if source is None:
+        return None, []
+    path, others = Path(source), list[Path]()
+    if path.is_dir():
+        store, codes = Store(path, stray=others.append), []
+        for other in sorted(others):
+            try:
+                codes.append(verified_code(other))
+            except WorkbenchError as error:
+                warnings.warn(f"skipped the file {other}: {error}", stacklevel=1)
+        return store, codes
+    if not path.exists():
+        raise InputError(f"there is no results folder {source}, nor a file of that name")
+    reading = {"q": fields[0]} if len(fields) == 1 else {}
+    if as_certificate(path, **reading).run:
+        store = Store(path.parent, scan=False)
+        store.notice([path])
+        if any(store.best(store.of_subject(subject)) for subject in store.subjects()):
+            return store, []
+    return None, [verified_code(path, **reading)]
+
+
 def adopting(
-    session: Session, results: str | Path | None, q: Values | None, n: Values | None, again: bool, settings: Settings
+    session: Session,
+    results: str | Path | None,
+    q: Values | None,
+    n: Values | None,
+    again: bool,
+    settings: Settings,
+    origin: str | None = None,
 ) -> Iterator[Gain]:
     """The gains of `adopt`, each as soon as it is written."""
     fields = library.FIELDS if q is None else integers("q", q)
@@ -121,14 +154,21 @@ def adopting(
     lengths = [
         integer("n", each, 1, library.LONGEST) for each in integers("n", f"1..{library.LONGEST}" if n is None else n)
     ]
-    if results is not None and not Path(results).is_dir():
-        raise InputError(f"there is no results folder {results}")
     adoption.require_writable_library()
+    store, outside = _offered(results, fields)
+    if origin is not None and not (outside and origin.strip()):
+        raise InputError("origin must be some words on a code that none of our searches made, and needs such a code")
     if settings.time_limit is None and settings.steps is None:
         settings = Settings(settings.seed, _CARRYING_SECONDS, _CARRYING_STEPS)
-    if results is not None:
-        yield from adoption.take_improvements(Store(results), fields, lengths)
+    damage = [entry for each in fields for entry in repair.find_damage(each)]
+    if store is not None:
+        yield from adoption.take_improvements(store, fields, lengths)
+    for found in outside:
+        yield from adoption.take_outside_code(found, origin, fields, lengths)
+    for each in fields:
+        repair.clear_damage(each, lengths)
     yield from adoption.carry_up(session, settings, fields, lengths, again)
+    repair.require_repaired(damage)
 
 
 def adopt(
@@ -141,11 +181,12 @@ def adopt(
     time_limit: float | None = None,
     steps: int | None = None,
     jobs: int | None = None,
+    origin: str | None = None,
 ) -> list[Gain]:
-    """Take what the folder `results` has better into the library, and rebuild the cells that are built on it.
+    """Take what `results` has better into the library, repair its damage, and rebuild the cells that are built on it.
 
     Args:
-        results: The results folder. Without one, only the rebuilding is done.
+        results: A results folder, or the file of one code. Without it, only the rebuilding is done.
         q: Only these fields.
         n: Only these lengths.
         again: Also rebuild the cells whose short codes are unchanged, with another seed or a larger budget.
@@ -153,9 +194,10 @@ def adopt(
         time_limit: Seconds for each cell.
         steps: Steps for each cell.
         jobs: Cores to use; all by default.
+        origin: Where a code comes from that none of our searches made. Without it, that is marked unknown.
 
     Returns:
         The improvements, each with `subject`, `before`, `after` and `method`.
     """
     with Session(jobs=jobs) as session:
-        return list(adopting(session, results, q, n, again, Settings(seed, time_limit, steps)))
+        return list(adopting(session, results, q, n, again, Settings(seed, time_limit, steps), origin))

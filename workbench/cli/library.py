@@ -89,6 +89,7 @@ def _gain_text(gain: Gain) -> str:
     click.Argument(["results"], required=False),
     *(click.Option([f"-{name}"], metavar="N", help="Only these: a value, list or range.") for name in "qn"),
     click.Option(["--again"], is_flag=True, help="Rebuild the cells whose short codes are unchanged, too."),
+    click.Option(["--origin"], metavar="TEXT", help="Where a code comes from that none of our searches made."),
     click.Option(["--seed"], type=int, default=0, metavar="N", help="For the constructions."),
     click.Option(["--time-limit"], type=float, metavar="SECONDS", help="For each cell."),
     click.Option(["--steps"], type=int, metavar="N", help="For each cell."),
@@ -96,7 +97,7 @@ def _gain_text(gain: Gain) -> str:
     JSON,
 )
 def adopt(seed: int, time_limit: float | None, steps: int | None, jobs: int | None, as_json: bool, **what: Any) -> None:
-    """Take a results folder's improvements into the library, and carry them up."""
+    """Take a folder's or a file's improvements into the library, and carry them up."""
     from workbench.api.library import adopting
     from workbench.runs.session import Session
     from workbench.runs.task import Settings

@@ -16,27 +16,28 @@ from typing import cast
 
 import joblib
 
+from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError
 from workbench.formats.certificate import decode
 from workbench.formats.checked import require_valid, verify_certificate
-from workbench.lineage import continued
+from workbench.lineage import UNKNOWN_ORIGIN, continued
 from workbench.parameters import CellKey, DiagramKey, Need
 from workbench.rank.code import RankCode
 from workbench.rank.transfer import Refuted
-from workbench.runs.lookup import stored_if_larger
 from workbench.runs.result import CodeResult, FerrersResult, make_result
-from workbench.runs.search import Search, find_search
+from workbench.runs.search import Search, even_distance, find_search
 from workbench.runs.session import Session
 from workbench.runs.task import Settings, Task
 from workbench.store import library
 from workbench.store.diagrams import Knowledge
 from workbench.store.folder import Store
-from workbench.store.shelf import Shelf, Shelved
+from workbench.store.shelf import Shelved
 from workbench.store.witnesses import add_refutation, add_witnesses, shipped_witnesses
 from workbench.text import write_failure
 from workbench.verifier.refutation import Replaying
 
 _CONSTRUCTIONS = "construct"  # The search that carries improvements up.
+_EARLIER_CODE = "an earlier code of the library"
 _CELLS_A_BATCH = 24  # The library is written after each batch, so an interrupt loses no more.
 
 
@@ -58,22 +59,41 @@ def require_writable_library() -> None:
         )
 
 
-def _shelve(q: int, results: Iterable[tuple[CodeResult, str]]) -> list[Gain]:
-    """Write those verified codes that are larger than the library's. Each comes with its `inputs`, if it has any."""
-    shelf, gains = Shelf(q, library.shelf(q).path), []
-    before = dict(shelf.cells)
-    for result, inputs in results:
-        cell, run = result.cell.smaller_side, result.run_record
-        old = shelf.cells.get(cell, Shelved(cell, 0, library.LIBRARY_CODE))
-        if result.size > old.size:
-            name = shelf.pool.add(result.code if cell == result.cell else result.code.dual())
-            method = continued(result.method.replace(library.LIBRARY_CODE, old.method, 1))
-            shelf.cells[cell] = Shelved(cell, result.size, method, run.search, run.seed, name, old.inputs)
-            gains.append(Gain(cell, old.size, result.size, method))
-        if inputs:
-            shelf.cells[cell] = dataclasses.replace(shelf.cells[cell], inputs=inputs)
-    if shelf.cells != before:
-        shelf.write()
+@dataclass(frozen=True)
+class _Find:
+    """A verified code for a cell, and where it comes from."""
+
+    cell: CellKey
+    code: SubspaceCode
+    method: str
+    search: str = ""
+    seed: int | None = None
+
+    @staticmethod
+    def of(result: CodeResult) -> _Find:
+        """The library's code may have changed since the search took it, so only the search can tell its lineage."""
+        taken = str(result.details.get("library_method", _EARLIER_CODE))
+        method = continued(result.method.replace(library.LIBRARY_CODE, taken, 1))
+        return _Find(result.cell, result.code, method, result.run_record.search, result.run_record.seed)
+
+
+def _shelve(q: int, finds: Iterable[tuple[_Find, str]]) -> list[Gain]:
+    """Write the codes that are larger than the library's, or whose cells are damaged. Each may come with `inputs`."""
+    gains = []
+    with library.editing(q) as shelf:
+        damaged = set(shelf.damaged_cells())
+        for find, inputs in finds:
+            cell, size = find.cell.smaller_side, find.code.size
+            old = shelf.cells.get(cell, Shelved(cell, 0, ""))
+            held = 0 if cell in damaged else old.size
+            if size > held:
+                name = shelf.pool.add(find.code if cell == find.cell else find.code.dual())
+                if name != old.code:  # Otherwise the very code is restored, and keeps its origin.
+                    tried = old.inputs if held else ""
+                    shelf.cells[cell] = Shelved(cell, size, find.method, find.search, find.seed, name, tried)
+                gains.append(Gain(cell, held, size, shelf.cells[cell].method))
+            if inputs:
+                shelf.cells[cell] = dataclasses.replace(shelf.cells[cell], inputs=inputs)
     return gains
 
 
@@ -109,20 +129,37 @@ def _take_diagrams(store: Store, q: int) -> Iterator[Gain]:
 
 
 def _take_code(store: Store, cell: CellKey) -> list[Gain]:
-    stored = stored_if_larger(store, cell)
-    return _shelve(cell.q, [(stored, "")]) if stored else []
+    shelf = library.shelf(cell.q)
+    held = shelf.cells.get(cell.smaller_side)
+    size = held.size if held and shelf.is_whole(held.code) else 0
+    best = store.best(entry for entry in store.of_subject(cell) if entry.rank.merit.amount > size)
+    return _shelve(cell.q, [(_Find.of(cast(CodeResult, make_result(best, True, None))), "")]) if best else []
+
+
+def _is_wanted(cell: CellKey, fields: Sequence[int], lengths: Sequence[int]) -> bool:
+    if cell.q not in library.FIELDS or cell.n > library.LONGEST:
+        warnings.warn(f"skipped codes with q > {library.FIELDS[-1]} or n > {library.LONGEST}", stacklevel=1)
+    return cell.q in fields and cell.n in lengths and cell.smaller_side in library.held_cells(cell.q)
 
 
 def take_improvements(store: Store, fields: Sequence[int], lengths: Sequence[int]) -> Iterator[Gain]:
     """Copy what the store has better than the library. Each code is verified on the way."""
-    held = {cell for q in library.FIELDS for cell in library.held_cells(q)}
     for q in fields:
         yield from _take_diagrams(store, q)
-    for subject in (each for each in store.subjects() if isinstance(each, CellKey)):
-        if subject.smaller_side in held:
-            yield from _take_code(store, subject) if subject.q in fields and subject.n in lengths else ()
-        elif library.entry(subject) is None:
-            warnings.warn(f"skipped codes with q > {library.FIELDS[-1]} or n > {library.LONGEST}", stacklevel=1)
+    # A short code comes first, since restoring it also restores the long ones that have it inside them.
+    for cell in sorted((each for each in store.subjects() if isinstance(each, CellKey)), key=_level):
+        if _is_wanted(cell, fields, lengths):
+            yield from _take_code(store, cell)
+
+
+def take_outside_code(
+    code: SubspaceCode, origin: str | None, fields: Sequence[int], lengths: Sequence[int]
+) -> list[Gain]:
+    """Copy a verified code that none of our searches made, if it is better. `origin` is the user's word for it."""
+    cell = CellKey(code.q, code.n, even_distance(code.d, code.k), code.k)
+    if not _is_wanted(cell, fields, lengths):
+        return []
+    return _shelve(cell.q, [(_Find(cell, dataclasses.replace(code, d=cell.d), origin or UNKNOWN_ORIGIN), "")])
 
 
 def _inputs(needs: Iterable[Need]) -> str:
@@ -167,7 +204,7 @@ def _run_batches(session: Session, q: int, stale: list[tuple[Task, str]]) -> Ite
         inputs, results = {task.key: checksum for task, checksum in batch}, []
         for outcome in session.run([task for task, _ in batch]):
             if isinstance(outcome.result, CodeResult):
-                results.append((outcome.result, inputs[outcome.task.key]))
+                results.append((_Find.of(outcome.result), inputs[outcome.task.key]))
             else:
                 warnings.warn(f"{outcome.task} gave no code: {outcome.error}", stacklevel=1)
         yield from _shelve(q, sorted(results, key=lambda pair: pair[0].cell[1:3]))

@@ -11,7 +11,7 @@ import hashlib
 import os
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -75,10 +75,13 @@ def _name_start(search: str, task: str) -> str:
 
 
 class Store:
-    """An index of every certificate under `folder`. A damaged file is named in a warning, skipped and left alone."""
+    """An index of every certificate under `folder`. A damaged file is named in a warning, skipped and left alone.
 
-    def __init__(self, folder: str | Path, scan: bool = True) -> None:
-        self.folder = Path(folder)
+    So is a certificate that no search made, unless there is a function `stray` to pass its path to.
+    """
+
+    def __init__(self, folder: str | Path, scan: bool = True, stray: Callable[[Path], None] | None = None) -> None:
+        self.folder, self._stray = Path(folder), stray
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"the results folder {folder} is a file")
         self.checkpoints = Checkpoints(self.folder)
@@ -103,9 +106,12 @@ class Store:
             try:
                 data = certificate.loads(read_text(path), refuse_repeats=False)  # `load` does, before any use.
                 certificate.check_version(data)
-                if "run" not in data:
+                if "run" in data:
+                    self._index(Entry.of(path, Record.parse(data)))
+                elif self._stray:
+                    self._stray(path)
+                else:
                     raise InputError("no search made it, so it is no result")
-                self._index(Entry.of(path, Record.parse(data)))
             except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
                 self._skip(path, error)
 

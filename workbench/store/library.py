@@ -7,6 +7,7 @@ Grassmannians.
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import os
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from typing import TYPE_CHECKING
 from workbench.algebra.counting import gaussian
 from workbench.errors import InputError
 from workbench.parameters import CellKey
-from workbench.store.shelf import Shelf, Shelved
+from workbench.store.shelf import VERSION, Shelf, Shelved
 from workbench.tables.bound import normal_cell
 
 if TYPE_CHECKING:
@@ -48,9 +49,33 @@ def _read_shelf(q: int, path: Path, edition: tuple[int, ...]) -> Shelf:
     return Shelf(q, path)
 
 
+def _shelf_path(q: int) -> Path:
+    return folder() / f"codes-q{q}.json"
+
+
 def shelf(q: int) -> Shelf:
-    path = folder() / f"codes-q{q}.json"
+    path = _shelf_path(q)
     return _read_shelf(q, path, edition(path))
+
+
+@contextlib.contextmanager
+def locked() -> Iterator[None]:
+    """Held from reading a file of the library to writing it, so that no other process's write is lost."""
+    from filelock import FileLock
+
+    with FileLock(folder() / ".lock"):
+        yield
+
+
+@contextlib.contextmanager
+def editing(q: int) -> Iterator[Shelf]:
+    """The shelf as it is on the disk now. It is written at the end, if it has changed or has an older format."""
+    with locked():
+        own = Shelf(q, _shelf_path(q))
+        before = (dict(own.cells), own.damaged_cells(), own.version)
+        yield own
+        if (own.cells, own.damaged_cells(), VERSION) != before:
+            own.write()
 
 
 def held_cells(q: int) -> Iterator[CellKey]:
@@ -106,10 +131,13 @@ def code(cell: CellKey) -> SubspaceCode:
 
 @dataclasses.dataclass
 class Loans:
-    """A search's way to the library. `used` has the cells whose codes it took. A fresh search finds it closed."""
+    """A search's way to the library. A fresh search finds it closed.
+
+    `used` has the cells whose codes it took, each with the method that found the code.
+    """
 
     is_open: bool = False
-    used: dict[CellKey, None] = dataclasses.field(default_factory=dict)
+    used: dict[CellKey, str] = dataclasses.field(default_factory=dict)
 
     def size(self, cell: CellKey) -> int:
         """The size of the cell's code; 0 if there is none, or if the cell is plain. This builds nothing."""
@@ -118,5 +146,5 @@ class Loans:
 
     def code(self, cell: CellKey) -> SubspaceCode:
         """The code of a cell whose `size` is not 0."""
-        self.used[cell.smaller_side] = None
+        self.used[cell.smaller_side] = shelf(cell.q).cells[CellKey(*normal_cell(*cell))].method
         return code(cell)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 from collections import Counter
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from workbench.caching import cached_property
 from workbench.errors import InputError
 from workbench.parameters import CellKey, check_cell, decimal, integer, parse_decimal
+from workbench.store.origins import migrated
 from workbench.text import read_text, write_atomically
 
 if TYPE_CHECKING:
@@ -20,13 +22,15 @@ if TYPE_CHECKING:
     from workbench.store.pool import Pool
 
 FORMAT = "subspace-workbench library"
-VERSION = 1
+VERSION = 2
+_RESTORE = "restore the file, or move it away and `workbench adopt` makes a new one"
 
 
 @dataclass(frozen=True)
 class Shelved:
-    """A cell's code: its size, and the `method`, `search` and `seed` that found it.
+    """A cell's code: its size, and the `method`, `search` and `seed` of the run that stored it.
 
+    Where those are unknown, `search` is empty and `seed` is None.
     `code` is its name in the pool. `inputs` sums up the shorter codes that constructions last had for the cell.
     """
 
@@ -34,7 +38,7 @@ class Shelved:
     size: int
     method: str
     search: str = ""
-    seed: int = 0
+    seed: int | None = None
     code: str = ""
     inputs: str = ""
 
@@ -42,7 +46,8 @@ class Shelved:
     def parse(q: int, data: dict[str, Any]) -> Shelved:
         cell, size = check_cell(q, data["n"], data["d"], data["k"]), parse_decimal("size", data["size"])
         method, search, code, inputs = (str(data[key]) for key in ("method", "search", "code", "inputs"))
-        return Shelved(cell, size, method, search, integer("seed", data["seed"], 0), code, inputs)
+        seed = None if data["seed"] is None else integer("seed", data["seed"], 0)
+        return Shelved(cell, size, method, search, seed, code, inputs)
 
     def to_json(self) -> dict[str, Any]:
         _, n, d, k = self.cell
@@ -69,26 +74,30 @@ class Shelf:
     def __init__(self, q: int, path: Path) -> None:
         self.q, self.path = q, path
         self.cells: dict[CellKey, Shelved] = {}
+        self.version = VERSION
         self._named: dict[str, dict[str, Any]] = {}
+        self._whole: set[str] = set()
         if path.exists():
             try:
                 self._read(json.loads(read_text(path)))
             except (InputError, KeyError, TypeError, ValueError) as error:
-                raise self._damaged(error) from None
+                raise self._damaged(error, _RESTORE) from None
 
     def _read(self, data: dict[str, Any]) -> None:
         if (data["format"], data["q"]) != (FORMAT, self.q):
             raise InputError(f"it is not a library over GF({self.q})")
-        if integer("version", data["version"], 1) > VERSION:
-            raise InputError(f"it has format version {data['version']}, and this release reads up to {VERSION}")
-        self.cells = {each.cell: each for each in (Shelved.parse(self.q, cell) for cell in data["cells"])}
+        self.version = integer("version", data["version"], 1)
+        if self.version > VERSION:
+            raise InputError(f"it has format version {self.version}, and this release reads up to {VERSION}")
+        entries = (Shelved.parse(self.q, cell) for cell in data["cells"])
+        self.cells = {each.cell: migrated(each) if self.version == 1 else each for each in entries}
         self._named = dict(data["codes"])
         if data["digest"] != _digest(self.q, data["cells"]):
             raise InputError("its list of cells was changed after the codes were verified")
 
-    def _damaged(self, error: Exception) -> InputError:
+    def _damaged(self, error: Exception, remedy: str = "`workbench adopt` repairs it") -> InputError:
         reason = error if isinstance(error, InputError) else f"it is malformed ({error!r})"
-        return InputError(f"the library file {self.path} cannot be used: {reason}")
+        return InputError(f"the library file {self.path} cannot be used: {reason}; {remedy}")
 
     @cached_property
     def pool(self) -> Pool:
@@ -107,6 +116,17 @@ class Shelf:
         except (InputError, KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
             raise self._damaged(error) from None
         return code
+
+    def is_whole(self, name: str) -> bool:
+        """Whether the code, and each code inside it, is there and matches its checksum. This builds nothing."""
+        if name not in self._whole:
+            with contextlib.suppress(InputError, KeyError, TypeError, AttributeError):
+                if all(map(self.is_whole, _names_in(self.pool.held(name)))):
+                    self._whole.add(name)
+        return name in self._whole
+
+    def damaged_cells(self) -> list[CellKey]:
+        return [cell for cell, entry in self.cells.items() if not self.is_whole(entry.code)]
 
     def _compact(self, name: str) -> dict[str, Any]:
         if name not in self._named:
@@ -141,7 +161,8 @@ class Shelf:
     def write(self) -> None:
         """Write a cell a line and a code a line, without the codes that no cell needs any more."""
         entries = sorted(self.cells.values(), key=lambda e: (e.cell.k is None, e.cell.d, e.cell.n, e.cell.k or 0))
-        names = sorted(self._reachable(entry.code for entry in entries))
+        # What a damaged code names cannot be told, so nothing is left out until all are repaired.
+        names = sorted(self._named if self.damaged_cells() else self._reachable(entry.code for entry in entries))
         cells = ",\n".join(json.dumps(entry.to_json()) for entry in entries)
         codes = ",\n".join(f'"{name}":{json.dumps(self._named[name], separators=(",", ":"))}' for name in names)
         head = f'"format": "{FORMAT}", "version": {VERSION}, "q": {self.q}'

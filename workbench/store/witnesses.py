@@ -82,8 +82,9 @@ def shipped_refutations(q: int) -> tuple[Refuted, ...]:
 
 
 def _append(path: Path, added: Iterable[Json]) -> None:
-    held = [*_certificates(path), *added]
-    write_atomically(path, ["[\n" + ",\n".join(map(json.dumps, held)) + "\n]\n"])
+    with library.locked():
+        lines = dict.fromkeys(map(json.dumps, [*_certificates(path), *added]))  # Another process may have added them.
+        write_atomically(path, ["[\n" + ",\n".join(lines) + "\n]\n"])
 
 
 def add_witnesses(q: int, codes: Iterable[RankCode]) -> None:
