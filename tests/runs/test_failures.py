@@ -74,11 +74,12 @@ def alive(process):
 
 
 def test_one_failing_task_does_not_stop_the_others(start, tmp_path):
-    status, lines, err = finish(start(["die", "raise", "lie", "stray", "boast", "die-once", "fine"]))
-    assert (status, len(lines), sizes(tmp_path)) == (1, 2, [9, 9])
+    hows = ["die", "raise", "lie", "stray", "boast", "die-once", "fine"]
+    status, lines, err = finish(start(hows, environment={"WORKBENCH_TRACEBACK": "1"}))
+    assert (status, len(lines), sizes(tmp_path)) == (3, 2, [9, 9])
     for cause in ("worker died", "on purpose", "distance 2", "not what was asked", "larger than a bound"):
         assert cause in err
-    assert "Traceback" not in err
+    assert 'raise ZeroDivisionError("on purpose")' in err
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
@@ -196,7 +197,7 @@ def test_dask_survives_a_killed_worker_and_stops_with_its_client(start, cluster,
     wait_for(lambda: 8 in sizes(tmp_path))  # An improvement has come back as a message.
     os.kill(int((tmp_path / "log" / "slow-0").read_text()), signal.SIGKILL)
     status, lines, err = finish(process)
-    assert (status, len(lines), "on purpose" in err, sizes(tmp_path)) == (1, 2, True, [9, 9])
+    assert (status, len(lines), "on purpose" in err, sizes(tmp_path)) == (3, 2, True, [9, 9])
     assert not any((tmp_path / name / "r").exists() for name in ("one", "two"))
 
     cli = [
@@ -236,7 +237,7 @@ def test_dask_retries_once_from_the_latest_checkpoint(start, scheduler, tmp_path
     for name in ("one", "two", "three"):
         scheduler.add_worker(name)
     status, _, err = finish(process)
-    assert (status, "died twice" in err, starts(tmp_path), checkpoint(tmp_path)) == (1, True, [0, 7], 14), err
+    assert (status, "died twice" in err, starts(tmp_path), checkpoint(tmp_path)) == (3, True, [0, 7], 14), err
 
 
 def test_a_lost_scheduler_gets_one_message(start, scheduler, tmp_path):

@@ -8,16 +8,16 @@ import signal
 import sys
 import traceback
 import warnings
-from typing import Any
 
 import click
 
 import workbench
 from workbench.cli import commands, inspecting, library, searching
 from workbench.errors import InputError, WorkbenchError
+from workbench.failures import UNDECIDED, show_traceback, unforeseen
 from workbench.interrupts import interruptible
-from workbench.parameters import shorten
 from workbench.runs.grid import BRACKETS_HINT
+from workbench.runs.notes import print_warnings_as_notes
 from workbench.runs.search import find_search, registered, unknown
 
 
@@ -83,29 +83,18 @@ def _status(arguments: list[str] | None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except MemoryError:
-        return _fail("there is not enough memory", 3)
     except OSError as error:
+        show_traceback(traceback.format_exc())
         return _fail(f"{error.strerror}: {error.filename}" if error.filename else str(error.strerror or error), 3)
-    except Exception as error:  # Python's own status for this is 1, which here means "the answer is no".
-        if os.environ.get("WORKBENCH_TRACEBACK"):
-            traceback.print_exc()
-        cause = shorten(" ".join(f"{type(error).__name__}: {error}".split()), 300)
-        return _fail(f"internal error, so nothing is decided ({cause}); WORKBENCH_TRACEBACK=1 shows where", 3)
+    except Exception as error:
+        show_traceback(traceback.format_exc())
+        return _fail(unforeseen(error), UNDECIDED)
 
 
 def invoke(arguments: list[str] | None = None) -> int:
-    """Run a command line and return its exit status. Warnings become notes on standard error."""
-    shown: set[str] = set()
-
-    def note(message: Warning | str, *_: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            click.echo(f"note: {message}", err=True)
-
+    """Run a command line and return its exit status. Our warnings become notes on standard error."""
     with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = note  # type: ignore[assignment]
+        print_warnings_as_notes()
         return _status(arguments)
 
 

@@ -117,4 +117,4 @@ def run_and_show(campaign: Campaign, out: Sequence[Path], dry_run: bool, as_json
     results = [outcome.result for outcome in outcomes if outcome.result]
     for path in out if results else ():
         files.write_output(results, path)
-    return outcomes[0].status if len(outcomes) == 1 else int(any(outcome.error for outcome in outcomes))
+    return max((outcome.status for outcome in outcomes), default=0)

@@ -176,7 +176,7 @@ def _fed(stage: Stage, outcomes: Sequence[Outcome]) -> Iterator[Task | Outcome]:
                 given = {**stage.given, _source_field(stage.search): outcome.result}
                 yield from stage.tasks(expand(stage.search.parameters, given), outcome.task.place * MAX_TASKS)
             except WorkbenchError as error:
-                yield Outcome(outcome.task, None, f"its result cannot feed {stage.name}: {error}", 1)
+                yield Outcome(outcome.task, None, f"its result cannot feed {stage.name}: {error}", error.status)
 
 
 def run_campaign(campaign: Campaign, session: Session) -> Iterator[Outcome]:

@@ -124,7 +124,7 @@ class ClusterWorkers:
             if reply is None and may_retry:
                 self._submit(resumed(job), may_retry=False)
             else:
-                yield job, reply or Reply(error=WORKER_DIED, status=1)
+                yield job, reply or WORKER_DIED
 
     def _reply(self, future: Any) -> Reply | None:
         """None if the job's worker died."""
@@ -139,7 +139,7 @@ class ClusterWorkers:
         except Exception as error:
             if not self._is_connected():
                 raise WorkbenchError(_LOST) from None
-            return Reply(error=f"{type(error).__name__}: {error}", status=1)
+            return Reply.of_failure(error)
 
     def _watch_the_cluster(self) -> None:
         try:

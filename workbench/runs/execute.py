@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import threading
 import time
+import traceback
 import warnings
 from collections import deque
 from dataclasses import dataclass
@@ -12,19 +13,19 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from workbench.codes.code import SubspaceCode
-from workbench.errors import WorkbenchError
+from workbench.errors import InputError, LimitError
+from workbench.failures import UNDECIDED, unforeseen
 from workbench.formats.certificate import Json
 from workbench.interrupts import interruptible
 from workbench.runs.budget import Budget
 from workbench.runs.certify import certify, known_budget, through_json
-from workbench.runs.search import Candidate
+from workbench.runs.search import Candidate, Cell
 from workbench.runs.task import Task
 from workbench.store.checkpoints import Checkpoint
 from workbench.store.folder import Store, Verified
 from workbench.store.records import Record
 from workbench.verifier.refutation import Replaying
 
-WORKER_DIED = "its worker died twice, perhaps for lack of memory"
 _SHORTEST_PAUSE = 1.0  # Seconds between two saves.
 _SEARCHING_PER_SAVING = 5  # Verifying a large code takes long, and must leave the search most of the time.
 
@@ -51,6 +52,7 @@ class Reply:
     """A verified result, or why there is none. `saved` are the improvements written on the way.
 
     For a member of a team, `state` is its last, and `spare` the seconds of its round that it had no use for.
+    `traceback` is that of a failure that nobody foresaw, as text, since a worker's own output may never be seen.
     """
 
     result: Verified | None = None
@@ -59,6 +61,17 @@ class Reply:
     saved: tuple[Path, ...] = ()
     state: Any = None
     spare: float = 0.0
+    traceback: str = ""
+
+    @staticmethod
+    def of_failure(error: BaseException) -> Reply:
+        """A search cannot answer "no". If the verifier rejects its code, that too is an internal error."""
+        if isinstance(error, InputError | LimitError):
+            return Reply(error=str(error), status=error.status)
+        return Reply(error=unforeseen(error), status=UNDECIDED, traceback="".join(traceback.format_exception(error)))
+
+
+WORKER_DIED = Reply(error="its worker died twice, perhaps for lack of memory", status=UNDECIDED)
 
 
 class Sink(Protocol):
@@ -96,12 +109,15 @@ def _amount(candidate: Candidate) -> int:
     return code.size if isinstance(code, SubspaceCode) else code.dimension
 
 
-def _with_loans(candidate: Candidate, budget: Budget) -> Candidate:
+def _with_loans(candidate: Candidate, task: Task, budget: Budget) -> Candidate:
     """A search that took codes from the library says so, whichever search it is."""
     cells = list(budget.library.used)
     if not cells or not isinstance(candidate, Candidate):
         return candidate
-    return dataclasses.replace(candidate, details={**candidate.details, "from_library": cells})
+    details = {**candidate.details, "from_library": cells}
+    if isinstance(task.parameters, Cell) and (own := task.parameters.cell.smaller_side) in cells:
+        details["library_method"] = budget.library.used[own]
+    return dataclasses.replace(candidate, details=details)
 
 
 class _Saver(threading.Thread):
@@ -168,7 +184,7 @@ class _Saver(threading.Thread):
             return
         try:
             verified = certify(
-                self.task, _with_loans(candidate, self.budget), time.monotonic() - self._started_at, False
+                self.task, _with_loans(candidate, self.task, self.budget), time.monotonic() - self._started_at, False
             )
             self.saved += filter(None, [self.sink.put(verified.record)])
         except Exception as error:
@@ -195,7 +211,7 @@ def _search(job: Job, budget: Budget, saver: _Saver | None) -> Verified:
             saver.stop()
             if getattr(candidate, "refutation", None):  # Replaying it may take as long as the search did.
                 saver.flush()
-        verified = certify(task, _with_loans(candidate, budget), time.monotonic() - started, True, how)
+        verified = certify(task, _with_loans(candidate, task, budget), time.monotonic() - started, True, how)
         finished_with = verified.record.amount
         return verified
     finally:
@@ -218,8 +234,6 @@ def execute(job: Job, sink: Sink | None) -> Reply:
             reply = Reply(_search(job, budget, saver))
             if job.round:
                 reply = Reply(reply.result, state=through_json(states[0]), spare=budget.remaining)
-    except WorkbenchError as error:
-        reply = Reply(error=str(error), status=error.status)
     except Exception as error:
-        reply = Reply(error=f"{type(error).__name__}: {error}", status=1)
+        reply = Reply.of_failure(error)
     return dataclasses.replace(reply, saved=tuple(filter(Path.exists, saver.saved))) if saver else reply

@@ -9,7 +9,6 @@ from __future__ import annotations
 import contextlib
 import os
 import signal
-import sys
 import threading
 import time
 import warnings
@@ -23,6 +22,7 @@ import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 
 from workbench.runs.execute import WORKER_DIED, FolderSink, Job, Reply, execute
+from workbench.runs.notes import print_warnings_as_notes
 from workbench.store.folder import Store
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -31,7 +31,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does: workers of a killed parent would otherwise run on."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr, flush=True)
+    print_warnings_as_notes()
 
     def watch() -> None:
         # On Windows a process keeps the id of a parent that has ended, so ask about the parent itself.
@@ -85,13 +85,13 @@ class LocalWorkers:
                     self._idle.append(pool)
                     if waiting:
                         self._submit(waiting.popleft(), retry=True)
-                    yield job, Reply(error=repr(error), status=1) if error else future.result()
+                    yield job, Reply.of_failure(error) if error else future.result()
                     continue
                 pool.shutdown(wait=False)
                 if retry:
                     self._submit(resumed(job), retry=False)
                 else:
-                    yield job, Reply(error=WORKER_DIED, status=1)
+                    yield job, WORKER_DIED
 
     def close(self) -> None:
         for pool in [*self._idle, *(pool for pool, _, _ in self._busy.values())]:

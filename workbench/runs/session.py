@@ -13,6 +13,7 @@ from pathlib import Path
 import joblib
 
 from workbench.errors import InputError, LimitError, WorkbenchError
+from workbench.failures import show_traceback
 from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.parameters import CellKey, DiagramKey, Need, integer
@@ -44,10 +45,14 @@ class Outcome:
     result: Result | None = None
     error: str = ""
     status: int = 0
+    traceback: str = ""
 
     def require(self) -> Result:
         if self.error or self.result is None:
-            raise {2: InputError, 3: LimitError}.get(self.status, WorkbenchError)(f"{self.task}: {self.error}")
+            error = {2: InputError, 3: LimitError}.get(self.status, WorkbenchError)(f"{self.task}: {self.error}")
+            if self.traceback:
+                error.add_note(self.traceback)
+            raise error
         return self.result
 
 
@@ -194,7 +199,8 @@ class Session:
         if self.store is not None:
             self.store.notice(reply.saved)
         if reply.result is None:
-            return Outcome(task, None, reply.error, reply.status)
+            show_traceback(reply.traceback)
+            return Outcome(task, None, reply.error, reply.status, reply.traceback)
         own = best = reply.result
         if self.store is None:
             return Outcome(task, make_result(own, False, self.table))

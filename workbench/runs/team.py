@@ -12,6 +12,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 
+from workbench.failures import show_traceback
 from workbench.runs.cluster import ClusterWorkers
 from workbench.runs.execute import Job, Reply, save_failure
 from workbench.store.folder import Store, Verified
@@ -56,6 +57,7 @@ class _Team:
         self._failure = next((reply for reply in replies if not reply.result), Reply())
         self._has_failed = not finished
         if finished and self._failure.error:
+            show_traceback(self._failure.traceback)
             warnings.warn(f"{self.job.task}: one member of its team failed: {self._failure.error}", stacklevel=1)
         before = self._best
         # Of equal codes the earliest is kept, since it names the method that found it.
