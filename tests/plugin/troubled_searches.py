@@ -18,10 +18,12 @@ class Troubled(workbench.Cell):
 
 
 def count(cell, budget, again):
-    """Counts its steps in its checkpoint, and logs where each run starts."""
+    """Counts its steps in its checkpoint, and logs where each run starts and the time that it has."""
     done = budget.state or 0
     with open(Path(cell.log, "starts"), "a") as log:
         print(done, file=log)
+    with open(Path(cell.log, "seconds"), "a") as log:
+        print(budget.seconds, file=log)
     while budget.step():
         budget.save_state(done := done + 1)
     if cell.how == "count-and-die" or (cell.how == "count-and-die-once" and not again):

@@ -214,6 +214,9 @@ def test_dask_survives_a_killed_worker_and_stops_with_its_client(start, cluster,
     wait_for((tmp_path / "log" / "slow-1").exists)
     process.kill()
     wait_for((tmp_path / "log" / "slow-1.ended").exists)
+    with pytest.importorskip("distributed").Client(cluster, set_as_default=False) as client:
+        kept = [*client.get_events(), *client.get_metadata([])]
+    assert not [name for name in kept if name.startswith("workbench")]
 
 
 def starts(folder):
@@ -225,19 +228,26 @@ def checkpoint(folder):
     return json.loads(path.read_text())["state"]
 
 
+def has_less_time_for_the_retry(folder):
+    first, second = map(float, (folder / "log" / "seconds").read_text().split())
+    return first == 1000 and 100 < second <= 999
+
+
 @pytest.mark.parametrize("options", [(), ("--fresh",)])
 def test_a_retry_goes_on_from_the_latest_checkpoint(start, tmp_path, options):
-    status, _, err = finish(start(["count-and-die-once", "fine"], "--steps", "7", *options))
+    status, _, err = finish(start(["count-and-die-once", "fine"], "--steps", "7", "--time-limit", "1000", *options))
     assert (status, starts(tmp_path), checkpoint(tmp_path)) == (0, [0, 7], 14), err
+    assert has_less_time_for_the_retry(tmp_path)
 
 
 def test_dask_retries_once_from_the_latest_checkpoint(start, scheduler, tmp_path):
-    process = start(["count-and-die"], "--steps", "7", "--scheduler", scheduler.address)
+    process = start(["count-and-die"], "--steps", "7", "--time-limit", "1000", "--scheduler", scheduler.address)
     assert "has no workers" in process.stderr.readline()
     for name in ("one", "two", "three"):
         scheduler.add_worker(name)
     status, _, err = finish(process)
     assert (status, "died twice" in err, starts(tmp_path), checkpoint(tmp_path)) == (3, True, [0, 7], 14), err
+    assert has_less_time_for_the_retry(tmp_path)
 
 
 def test_a_lost_scheduler_gets_one_message(start, scheduler, tmp_path):

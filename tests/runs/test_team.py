@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT
 
 import workbench
-from workbench.runs import team
+from workbench.runs import cluster, team
 from workbench.store.checkpoints import Checkpoint, Checkpoints
 
 distributed = pytest.importorskip("distributed")
@@ -73,6 +73,31 @@ def test_a_team_whose_members_have_nothing_left_to_do_ends(run, monkeypatch):
     assert len(run(how="spent", time_limit=1000)[1]) == 2
 
 
+@pytest.mark.filterwarnings("ignore:.*worker was lost")
+@pytest.mark.parametrize(("lost", "seeds"), [({(0, 1)}, 5), ({(0, 0), (0, 1)}, None)])
+def test_nobody_waits_for_a_lost_member(run, monkeypatch, lost, seeds):
+    """`lost` has the numbers of rounds and members. Dask's own second try at a dead worker's job returns None."""
+    execute, rounds = cluster.execute, []
+
+    def dying(job, sink):
+        rounds.append(job.member[0])
+        if (rounds.count(job.member[0]) - 1, job.member[0]) in lost:
+            sink.abandoned = lambda: True
+            return None
+        return execute(job, sink)
+
+    monkeypatch.setattr(cluster, "execute", dying)
+    result, heard = run()
+    assert result.size > 0 and rounds.count(0) == rounds.count(1)
+    assert seeds in (None, len(heard))
+
+
+def test_a_member_that_is_queued_behind_another_adds_no_round(run, monkeypatch):
+    monkeypatch.setattr(cluster.ClusterWorkers, "places", lambda self: 3)  # As if a third worker had just died.
+    with pytest.warns(UserWarning, match="worker was lost"):
+        assert len(run(time_limit=0.25)[1]) <= 2
+
+
 def test_a_budget_in_steps_has_no_team(run):
     assert run(time_limit=None, steps=2, seed=5)[1] == [5]
 
@@ -80,8 +105,9 @@ def test_a_budget_in_steps_has_no_team(run):
 @pytest.mark.parametrize("how", ["fail", "fail later"])
 def test_a_team_that_fails_says_so_and_has_not_used_its_budget(run, how, tmp_path):
     for _ in range(2):
-        with pytest.raises(workbench.WorkbenchError, match="on purpose"):
+        with pytest.raises(workbench.WorkbenchError, match="on purpose") as raised:
             run(how=how)
+        assert (raised.value.status, "in gather" in raised.value.__notes__[0]) == (3, True)
     assert len(list(tmp_path.rglob("*.json"))) == (how == "fail later")
 
 

@@ -62,6 +62,11 @@ class Budget:
         return math.inf if self.seconds is None else max(0.0, self._started + self.seconds - clock.now())
 
     @property
+    def spent(self) -> float:
+        """Seconds used so far."""
+        return clock.now() - self._started
+
+    @property
     def expired(self) -> bool:
         return self.remaining <= 0 or (self.steps is not None and self.steps <= 0)
 

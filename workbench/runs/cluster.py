@@ -5,6 +5,7 @@ messages.
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import json
 import logging
 import queue
@@ -43,6 +44,9 @@ class _MessageSink:
     def put_checkpoint(self, task: Task, checkpoint: Checkpoint) -> None:
         self._send(checkpoint=vars(checkpoint))
 
+    def put_spent(self, seconds: float) -> None:
+        self._send(spent=seconds)
+
     def warn(self, message: str) -> None:
         self._send(warning=message)
 
@@ -52,38 +56,47 @@ class _MessageSink:
         return task is None or task.state == "cancelled"
 
 
-def _run_there(job: Job, topic: str) -> Reply | None:
-    """None if the job has been started before.
+def _run_there(job: Job, topic: str, batch: str) -> Reply | None:
+    """None if the job has been started before, or comes too late for its team's round.
 
     Dask repeats a dead worker's job by itself, several times and with the checkpoint that it first had. The client
-    does that instead: once, and from the latest checkpoint.
+    does that instead: once, and from the latest checkpoint. If the worker died before it began a team's job, Dask
+    queues that behind another member, and the whole team would wait for it for a second round.
     """
     import distributed
 
     sink, client = _MessageSink(topic), distributed.get_client()
-    if client.get_metadata([topic, sink.key], False):
+    started, round_used = [topic, sink.key], [topic, f"{batch} {job.task.key} {sink.worker.address}"]
+    if client.get_metadata(started, False) or (job.round and client.get_metadata(round_used, False)):
         return None
-    client.set_metadata([topic, sink.key], True)
+    client.set_metadata(started, True)
     reply = execute(job, sink)
-    # A search that was cut short must not be taken for a finished one.
-    return None if sink.abandoned() else reply
+    if sink.abandoned():  # A search that was cut short must not be taken for a finished one.
+        return None
+    if job.round and reply.result and reply.spare < job.round / 2:
+        client.set_metadata(round_used, True)
+    return reply
 
 
 class ClusterWorkers:
     def __init__(self, address: str, store: Store | None) -> None:
         try:
             import distributed
+
+            from workbench.runs.tidying import Tidying, topic_of
         except ImportError:
             raise InputError("--scheduler needs Dask: install the workbench with its [dask] extra") from None
         try:
             self.client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-        self.address, self.topic = address, f"workbench-{uuid.uuid4().hex}"
+        self.address, self.topic = address, topic_of(self.client.id)
+        self.client.register_plugin(Tidying())
         self.sink = None if store is None else FolderSink(store)
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.client.subscribe_topic(self.topic, lambda event: self.inbox.put(event[1]))
         self._running: dict[str, tuple[Job, bool]] = {}  # Each job, and whether it may be tried again.
+        self._batch = ""  # Names the jobs of one call of `run`.
         self._has_warned: set[str] = set()
         self._seen_workers = time.monotonic()
         # The client logs a traceback for each attempt to reach a lost scheduler. We say it once.
@@ -102,12 +115,13 @@ class ClusterWorkers:
     def _submit(self, job: Job, may_retry: bool) -> None:
         if not self._is_connected():
             raise WorkbenchError(_LOST)
-        future = self.client.submit(_run_there, job, self.topic, key=f"workbench-{uuid.uuid4().hex}")
+        future = self.client.submit(_run_there, job, self.topic, self._batch, key=f"workbench-{uuid.uuid4().hex}")
         self._running[future.key] = job, may_retry
         future.add_done_callback(self.inbox.put)
 
-    def run(self, jobs: Sequence[Job], resumed: Callable[[Job], Job]) -> Iterator[tuple[Job, Reply]]:
-        """Replies as they arrive. A job whose worker dies is tried once more, as `resumed` gives it."""
+    def run(self, jobs: Sequence[Job], resumed: Callable[[Job], Job] | None) -> Iterator[tuple[Job, Reply]]:
+        """Replies as they arrive. With `resumed`, a job whose worker dies is tried once more, as that gives it."""
+        self._batch = uuid.uuid4().hex
         for job in jobs:
             self._submit(job, may_retry=True)
         while self._running:
@@ -121,7 +135,7 @@ class ClusterWorkers:
                 continue
             reply = self._reply(message)
             job, may_retry = self._running.pop(message.key)
-            if reply is None and may_retry:
+            if reply is None and may_retry and resumed:
                 self._submit(resumed(job), may_retry=False)
             else:
                 yield job, reply or WORKER_DIED
@@ -161,9 +175,12 @@ class ClusterWorkers:
     def _keep(self, message: Json) -> None:
         if message["job"] not in self._running:
             return
-        task = self._running[message["job"]][0].task
+        job, may_retry = self._running[message["job"]]
+        task = job.task
         try:
-            if "warning" in message:
+            if "spent" in message:
+                self._running[message["job"]] = dataclasses.replace(job, spent=message["spent"]), may_retry
+            elif "warning" in message:
                 self._warn_once(task.key, message["warning"])
             elif self.sink and "checkpoint" in message:
                 self.sink.put_checkpoint(task, Checkpoint(**message["checkpoint"]))
@@ -173,8 +190,6 @@ class ClusterWorkers:
             self._warn_once(task.key, save_failure(task, error))
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):  # Without a scheduler there is nothing to tidy.
-            if self._is_connected():
-                self.client.set_metadata(self.topic, {})
+        with contextlib.suppress(Exception):  # Without a scheduler there is nothing to close.
             self.client.close(timeout=_CONNECT_SECONDS)
         logging.getLogger("distributed.client").removeFilter(self._is_connected)

@@ -26,6 +26,7 @@ from workbench.store.folder import Store, Verified
 from workbench.store.records import Record
 from workbench.verifier.refutation import Replaying
 
+LEAST_RETRY = 0.1  # Of the time limit: a second try must have time to hand in a code.
 _SHORTEST_PAUSE = 1.0  # Seconds between two saves.
 _SEARCHING_PER_SAVING = 5  # Verifying a large code takes long, and must leave the search most of the time.
 
@@ -35,7 +36,8 @@ class Job:
     """A task with all it needs from the store. `jobs` is its share of the cores.
 
     `seed` replaces the task's own in a further run. A member of a team runs for a `round` of that many seconds, and
-    hands its state back in the reply instead of saving it. `member` is as in `Budget`.
+    hands its state back in the reply instead of saving it. `member` is as in `Budget`. `spent` are the seconds that
+    a worker had used for the job when it died.
     """
 
     task: Task
@@ -45,6 +47,12 @@ class Job:
     seed: int | None = None
     round: float | None = None
     member: tuple[int, int] = (0, 1)
+    spent: float = 0.0
+
+    @property
+    def seconds(self) -> float | None:
+        limit = self.round or self.task.seconds
+        return limit and max(limit - self.spent, limit * LEAST_RETRY)
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,7 @@ class Sink(Protocol):
 
     def put(self, record: Record) -> Path | None: ...
     def put_checkpoint(self, task: Task, checkpoint: Checkpoint) -> None: ...
+    def put_spent(self, seconds: float) -> None: ...
     def warn(self, message: str) -> None: ...
     def abandoned(self) -> bool: ...
 
@@ -92,6 +101,9 @@ class FolderSink:
 
     def put_checkpoint(self, task: Task, checkpoint: Checkpoint) -> None:
         self._store.checkpoints.write(task.key, checkpoint, task.search.progress)
+
+    def put_spent(self, seconds: float) -> None:
+        """On one machine, the parent sees for itself when a worker dies."""
 
     def warn(self, message: str) -> None:
         warnings.warn(message, stacklevel=1)
@@ -158,6 +170,7 @@ class _Saver(threading.Thread):
         while not self._done.wait(pause):
             if self.sink.abandoned():
                 self.budget.cancel()
+            self.sink.put_spent(self.budget.spent)
             if self.budget.remaining < longest:  # The search's own end would have to wait for this save.
                 continue
             before = time.monotonic()
@@ -226,7 +239,7 @@ def execute(job: Job, sink: Sink | None) -> Reply:
     try:
         with interruptible():
             budget, states = known_budget(job.task, job.known), deque([job.checkpoint.state], maxlen=1)
-            budget.seconds, budget.steps, budget.jobs = job.round or job.task.seconds, settings.steps, job.jobs
+            budget.seconds, budget.steps, budget.jobs = job.seconds, settings.steps, job.jobs
             budget.state, budget.member = job.checkpoint.state, job.member
             if job.round:
                 budget.save_state = states.append

@@ -7,6 +7,7 @@ and does not say whose fault it was.
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import os
 import signal
 import threading
@@ -52,7 +53,7 @@ class LocalWorkers:
     def __init__(self, count: int, folder: Path | None) -> None:
         self.count, self.folder = count, folder
         self._idle: list[Any] = []
-        self._busy: dict[Future[Reply], tuple[Any, Job, bool]] = {}
+        self._busy: dict[Future[Reply], tuple[Any, Job, bool, float]] = {}
 
     def _submit(self, job: Job, retry: bool) -> None:
         while True:
@@ -62,13 +63,15 @@ class LocalWorkers:
                 else ProcessPoolExecutor(1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
             )
             try:
-                self._busy[pool.submit(run_here, job, self.folder)] = pool, job, retry
+                self._busy[pool.submit(run_here, job, self.folder)] = pool, job, retry, time.monotonic()
                 return
             except BrokenExecutor:  # It died while idle.
                 pool.shutdown(wait=False)
 
     def run(self, jobs: Sequence[Job], resumed: Callable[[Job], Job]) -> Iterator[tuple[Job, Reply]]:
-        """Replies as they arrive. A job whose worker dies is tried once more, as `resumed` gives it."""
+        """Replies as they arrive. A job whose worker dies is tried once more, as `resumed` gives it, for
+        what is left of its time.
+        """
         if len(jobs) == 1 and not self._idle:
             yield jobs[0], run_here(jobs[0], self.folder)
             return
@@ -79,7 +82,7 @@ class LocalWorkers:
             while waiting and len(self._busy) < self.count:
                 self._submit(waiting.popleft(), retry=True)
             for future in wait(self._busy, return_when=FIRST_COMPLETED).done:
-                pool, job, retry = self._busy.pop(future)
+                pool, job, retry, started = self._busy.pop(future)
                 error = future.exception()
                 if not isinstance(error, BrokenExecutor):
                     self._idle.append(pool)
@@ -89,11 +92,11 @@ class LocalWorkers:
                     continue
                 pool.shutdown(wait=False)
                 if retry:
-                    self._submit(resumed(job), retry=False)
+                    self._submit(dataclasses.replace(resumed(job), spent=time.monotonic() - started), retry=False)
                 else:
                     yield job, WORKER_DIED
 
     def close(self) -> None:
-        for pool in [*self._idle, *(pool for pool, _, _ in self._busy.values())]:
+        for pool in [*self._idle, *(pool for pool, *_ in self._busy.values())]:
             pool.shutdown(wait=True, kill_workers=True)
         self._idle, self._busy = [], {}

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 
 from workbench.failures import show_traceback
 from workbench.runs.cluster import ClusterWorkers
-from workbench.runs.execute import Job, Reply, save_failure
+from workbench.runs.execute import LEAST_RETRY, WORKER_DIED, Job, Reply, save_failure
 from workbench.store.folder import Store, Verified
 from workbench.store.records import refutes_more
 
@@ -37,7 +37,7 @@ class _Team:
         self._best: Verified | None = None
         self._failure = Reply()
         self._round = 0.0
-        self.is_done = self._has_failed = False
+        self.is_done = self._has_failed = self._has_died = False
 
     def members(self, count: int, length: float) -> list[Job]:
         """The jobs of the next round. A last round that would be short is joined to the one before."""
@@ -50,15 +50,24 @@ class _Team:
             for member, seed in enumerate(seeds)
         ]
 
-    def end_round(self, replies: list[Reply]) -> None:
-        """Take in what the members found. A member that fails costs its round; if all do, the task ends."""
-        self._left -= self._round
+    def end_round(self, replies: list[Reply], seconds: float) -> None:
+        """Take in what the members found in these seconds.
+
+        A member that fails or dies costs its round, and nobody waits for another try. If all fail, the task ends;
+        but the first time that all have died, it goes on for the time that is left.
+        """
         finished = [reply for reply in replies if reply.result]
-        self._failure = next((reply for reply in replies if not reply.result), Reply())
+        failures = [reply for reply in replies if not reply.result]
+        self._failure = next((reply for reply in failures if reply is not WORKER_DIED), WORKER_DIED)
+        if not finished and self._failure is WORKER_DIED and not self._has_died:
+            self._left, self._has_died = max(self._left - seconds, self._round * LEAST_RETRY), True
+            return
+        self._left -= self._round
         self._has_failed = not finished
-        if finished and self._failure.error:
+        if finished and failures:
             show_traceback(self._failure.traceback)
-            warnings.warn(f"{self.job.task}: one member of its team failed: {self._failure.error}", stacklevel=1)
+            cause = "its worker was lost" if self._failure is WORKER_DIED else self._failure.error
+            warnings.warn(f"{self.job.task}: one member of its team failed: {cause}", stacklevel=1)
         before = self._best
         # Of equal codes the earliest is kept, since it names the method that found it.
         results = list(filter(None, [before, *(reply.result for reply in finished)]))
@@ -67,8 +76,9 @@ class _Team:
             if self._best and refutes_more(other.record.refuted, self._best.record.refuted):
                 self._best = self._best._replace(record=self._best.record.with_refutation_of(other.record))
         self._save([reply.state for reply in finished if reply.state is not None], self._best is not before)
-        is_spent = all(reply.spare > self._round / 2 for reply in finished)
-        self.is_done = is_spent or self._left <= 0 or bool(self._best and self._best.record.run.final)
+        is_spent = all(reply.spare > self._round / 2 for reply in replies)  # A lost member's share is still to do.
+        is_final = bool(self._best and self._best.record.run.final)
+        self.is_done = self._has_failed or is_spent or is_final or self._left <= 0
 
     def _save(self, states: list[object], has_improved: bool) -> None:
         task, old = self.job.task, self._checkpoint
@@ -99,10 +109,11 @@ def run_teams(jobs: Sequence[Job], workers: ClusterWorkers, store: Store | None)
         count = max(1, workers.places() // len(teams))
         length = min(_FIRST_ROUND * 2 ** min(number, 8), _LONGEST_ROUND)
         replies: dict[str, list[Reply]] = {team.job.task.key: [] for team in teams}
-        for member, reply in workers.run([m for team in teams for m in team.members(count, length)], lambda job: job):
+        members, began = [member for team in teams for member in team.members(count, length)], time.monotonic()
+        for member, reply in workers.run(members, resumed=None):
             replies[member.task.key].append(reply)
         for team in teams:
-            team.end_round(replies[team.job.task.key])
+            team.end_round(replies[team.job.task.key], time.monotonic() - began)
             if team.is_done:
                 yield team.job, team.reply(time.monotonic() - started)
         teams = [team for team in teams if not team.is_done]
