@@ -92,6 +92,8 @@ class Ferrers:
                 )
         if self.is_prescribed and self.engine in ("construct", "groups", "exhaustive"):
             raise InputError(f"generators and subcode need the engine auto, local, cpsat or sat, not {self.engine}")
+        if self.conjugate and (self.is_prescribed or self.engine not in ("auto", "cpsat", "exhaustive")):
+            raise InputError("conjugate is for the enumeration, which does not run here; give the engine exhaustive")
         if self.is_prescribed and not self.target:
             raise InputError("generators and subcode need a positive bound, and this diagram's is 0")
 

@@ -231,6 +231,10 @@ def _walk(
     return energy, basis
 
 
+def is_in_reach(field: Field, rows: Rows, k: int) -> bool:
+    return layout(field, max(k, len(rows), rows[0])) is not None and gaussian(field.q, k, 1) <= MAX_WORDS
+
+
 class GibbsSearch:
     """Restarts at growing intervals, in turn from a random systematic code and from an algebraic subcode."""
 
@@ -238,9 +242,9 @@ class GibbsSearch:
         self, field: Field, rows: Rows, delta: int, k: int, start: RankCode | None, random: np.random.Generator
     ) -> None:
         lanes, self.words = layout(field, max(k, len(rows), rows[0])), gaussian(field.q, k, 1)
-        if lanes is None or self.words > MAX_WORDS:
+        if lanes is None or not is_in_reach(field, rows, k):
             raise LimitError(
-                f"local search takes at most {MAX_WORDS:,} words up to scalars, and rows that fit in 62 bits"
+                f"the search by moves takes at most {MAX_WORDS:,} words up to scalars, and rows that fit in 62 bits"
             )
         self.field, self.rows, self.delta, self.k, self.start, self.random = field, rows, delta, k, start, random
         self.lanes: Lanes = lanes

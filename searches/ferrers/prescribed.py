@@ -12,6 +12,7 @@ from workbench.algebra.jit import Array
 from workbench.algebra.subspace import parse_row
 from workbench.errors import InputError
 from workbench.rank.code import RankCode
+from workbench.rank.diagram import Rows
 from workbench.verifier.check import verify_rank_code
 
 _MOST_WORDS = 1 << 23
@@ -36,18 +37,25 @@ def _symmetry(dots: Dots, number: int, generator: Array) -> Array:
     return dots.action(left, right)
 
 
+def is_in_reach(q: int, rows: Rows, k: int) -> bool:
+    return k * sum(rows) <= MAX_ENTRIES and q**k <= _MOST_WORDS
+
+
 class Prescription:
-    """`subcode` is the user's, with its images under the group. If it `is_settled`, there is only one template."""
+    """`subcode` is the user's, with its images under the group. If it `is_settled`, there is only one template.
+
+    `symmetries` are the generators' matrices on the dots.
+    """
 
     def __init__(self, wanted: Ferrers, field: Field, random: np.random.Generator) -> None:
         self.dots, self._random, self._k = Dots(field, wanted.rows), random, wanted.target
         dots, (height, width) = self.dots, wanted.diagram.shape
-        if self._k * dots.count > MAX_ENTRIES or field.q**self._k > _MOST_WORDS:
+        if not is_in_reach(field.q, wanted.rows, self._k):
             raise InputError(
                 f"with a group or a subcode, a basis may have {MAX_ENTRIES} entries and a code {_MOST_WORDS:,} words"
             )
         generators = _parsed(field, wanted.generators, height + width, height + width)
-        self._symmetries = [_symmetry(dots, number, each) for number, each in enumerate(generators, 1)]
+        self.symmetries = [_symmetry(dots, number, each) for number, each in enumerate(generators, 1)]
         given = _parsed(field, wanted.subcode, height, width)[:, :, ::-1]
         if given[:, ~dots.mask].any():
             raise InputError("the subcode has an entry outside the diagram")
@@ -57,13 +65,13 @@ class Prescription:
         self._check_subcode()
         informations = (dots.information(wanted.delta, which) for which in range(wanted.delta))
         self._information = next(
-            (each for each in informations if len(each) == self._k and all(keeps(g, each) for g in self._symmetries)),
+            (each for each in informations if len(each) == self._k and all(keeps(g, each) for g in self.symmetries)),
             None,
         )
-        self.is_settled = self._information is not None or not self._symmetries or len(basis) == self._k
+        self.is_settled = self._information is not None or not self.symmetries or len(basis) == self._k
 
     def _check_subcode(self) -> None:
-        what = "the subcode" + " with its images under the group" * bool(self._symmetries)
+        what = "the subcode" + " with its images under the group" * bool(self.symmetries)
         if self.subcode.dimension > self._k:
             raise InputError(f"{what} has dimension {self.subcode.dimension}, more than the {self._k} looked for")
         if witness := verify_rank_code(self.subcode).witness:
@@ -73,13 +81,13 @@ class Prescription:
         """The reduced basis of the least invariant space that holds these words."""
         field, size = self.dots.field, -1
         while len(words := matrices.echelon(field, words)) > size:
-            size, words = len(words), np.vstack([words, *(matrices.product(field, words, g) for g in self._symmetries)])
+            size, words = len(words), np.vstack([words, *(matrices.product(field, words, g) for g in self.symmetries)])
         return words
 
     def _algebra_element(self) -> Array:
         field, products = self.dots.field, [matrices.identity(self.dots.count)]
-        for each in self._random.integers(len(self._symmetries), size=6):
-            products.append(matrices.product(field, products[-1], self._symmetries[each]))
+        for each in self._random.integers(len(self.symmetries), size=6):
+            products.append(matrices.product(field, products[-1], self.symmetries[each]))
         return matrices.combine(field, field.random(self._random, len(products)), np.array(products))
 
     def _slightly_larger(self, space: Array) -> Array:
@@ -115,9 +123,9 @@ class Prescription:
             template = Template.free(
                 dots, np.vstack([self._words, matrices.zeros(self._k - fixed, dots.count)]), is_free
             )
-            if not self._symmetries or (drawn := self._random_module()) is None:
-                return None if self._symmetries else template
+            if not self.symmetries or (drawn := self._random_module()) is None:
+                return None if self.symmetries else template
             module, columns = drawn, matrices.pivots(matrices.echelon(field, drawn))
-        for symmetry in self._symmetries:
+        for symmetry in self.symmetries:
             template = template and template.invariant(symmetry, on_messages(field, module, symmetry, columns))
         return template

@@ -84,11 +84,21 @@ def deduced(wanted: Ferrers, known: Knowledge) -> Candidate:
     return Candidate(code, details, final=is_refuted or code.dimension >= wanted.target, refutation=record)
 
 
+def _knowledge(wanted: Ferrers, budget: Budget) -> Knowledge:
+    """An engine that runs alone knows nothing. Nor may a known refutation stand in for one by the second route."""
+    if not wanted.runs_alone:
+        known = knowledge_for(wanted.q, budget)
+        if not (wanted.conjugate and known.deduce(wanted.rows, wanted.delta)):
+            return known
+    return Knowledge(wanted.q, shipped=False)
+
+
 def is_outdated(result: FerrersResult, budget: Budget) -> bool:
     """Whether a witness or a refutation has turned up that improves an open result."""
-    if Ferrers(**result.run_record.parameters).runs_alone:
+    wanted = Ferrers(**result.run_record.parameters)
+    if wanted.runs_alone:
         return False
-    pair = knowledge_for(result.q, budget).pair(result.rows, result.delta)
+    pair = _knowledge(wanted, budget).pair(result.rows, result.delta)
     return pair.dimension > result.dimension or pair.upper < result.upper
 
 
@@ -96,7 +106,7 @@ class _Probe:
     def __init__(self, wanted: Ferrers, budget: Budget, seed: int) -> None:
         self.wanted, self.budget, self.seed = wanted, budget, seed
         self.random = np.random.default_rng(seed)
-        known = Knowledge(wanted.q, shipped=False) if wanted.runs_alone else knowledge_for(wanted.q, budget)
+        known = _knowledge(wanted, budget)
         self.builder, self.deduced = known.builder, deduced(wanted, known)
         self.prescription = Prescription(wanted, self.builder.field, self.random) if wanted.is_prescribed else None
         self.code = cast(RankCode, self.deduced.code)

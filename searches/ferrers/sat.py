@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from searches.ferrers import Ferrers
+from searches.ferrers.prescribed import Prescription
 from searches.ferrers.systematic import information_dots
 from searches.solvers.cpsat import run_solver
 from workbench.algebra import matrices
@@ -23,6 +24,7 @@ from workbench.algebra.counting import gaussian
 from workbench.algebra.field import ADD, MULTIPLY, Field
 from workbench.algebra.field import field as finite_field
 from workbench.algebra.jit import Array
+from workbench.endings import refuse_other_format
 from workbench.errors import InputError, LimitError
 from workbench.rank.diagram import Rows, conjugate_rows, dot_mask
 from workbench.runs.budget import Budget
@@ -41,19 +43,36 @@ def model_size(q: int, rows: Rows, delta: int, k: int) -> int:
 
 
 class Model:
-    """Clauses that are satisfiable exactly when the diagram has a code of dimension k and distance delta."""
+    """Clauses that are satisfiable exactly when the diagram has a code of dimension k and distance delta.
 
-    def __init__(self, field: Field, rows: Rows, delta: int, k: int, systematic: bool = True) -> None:
-        if (size := model_size(field.q, rows, delta, k)) > MAX_CLAUSES:
+    With a `prescription`, the code must also hold its subcode and be kept by its group.
+    """
+
+    def __init__(
+        self,
+        field: Field,
+        rows: Rows,
+        delta: int,
+        k: int,
+        systematic: bool = True,
+        prescription: Prescription | None = None,
+    ) -> None:
+        size = model_size(field.q, rows, delta, k)
+        if prescription:
+            words = prescription.subcode.dimension + k * len(prescription.symmetries)
+            size += 3 * words * k * sum(rows) * field.q**2
+        if size > MAX_CLAUSES:
             raise LimitError(f"the model would have about {size:,} clauses, past the limit of {MAX_CLAUSES:,}")
         self.field, self.transposed = field, len(rows) > rows[0]
         self.rows, self.delta, self.k = conjugate_rows(rows) if self.transposed else rows, delta, k
-        self.variables, self.clauses = 1, [[_TRUE]]
+        self.variables, self.clauses, self._prescription = 1, [[_TRUE]], prescription
         self._add, self._multiply = field.tables[ADD].tolist(), field.tables[MULTIPLY].tolist()
         fixed = self._fixed_entries(systematic)
         self.entries = {
             index: self._unknown() if value < 0 else self._constant(value) for index, value in np.ndenumerate(fixed)
         }
+        if prescription:
+            self._prescribe(prescription)
 
     def _fixed_entries(self, systematic: bool) -> Array:
         """The mirrored basis, with -1 for an unknown."""
@@ -62,9 +81,11 @@ class Model:
         top, right, information = information_dots(rows, self.delta)
         if systematic and information.sum() == k:
             fixed[:, information] = np.eye(k, dtype=int)
-            # Adding its row to the deleted rows, and its column to the deleted columns, clears these.
-            i, j = np.argwhere(information)[0]
-            fixed[0, :top, j] = fixed[0, i, :right] = 0
+            # Adding its row to the deleted rows, and its column to the deleted columns, clears these. That gives
+            # an equivalent code, which need not be as prescribed.
+            if not self._prescription:
+                i, j = np.argwhere(information)[0]
+                fixed[0, :top, j] = fixed[0, i, :right] = 0
         elif systematic and information.sum() > k:  # An echelon form on the information dots.
             fixed[:, information] *= ~np.tri(k, int(information.sum()), -1, dtype=bool)
         return fixed
@@ -93,6 +114,31 @@ class Model:
         total = self._unknown()
         self.clauses += [[-x, -y, total[self._add[i][j]]] for i, x in enumerate(a) for j, y in enumerate(b)]
         return total
+
+    def _product(self, a: Element, b: Element) -> Element:
+        product = self._unknown()
+        self.clauses += [[-x, -y, product[self._multiply[i][j]]] for i, x in enumerate(a) for j, y in enumerate(b)]
+        return product
+
+    def _combination(self, coefficients: list[int], elements: list[Element]) -> Element:
+        terms = (self._mapped(e, self._multiply[c]) for c, e in zip(coefficients, elements, strict=True) if c)
+        return reduce(self._sum, terms, self._constant(0))
+
+    def _require_in_code(self, word: list[Element], basis: list[list[Element]]) -> None:
+        """The word, given dot by dot, is the combination of the basis with some unknown message."""
+        message = [self._unknown() for _ in basis]
+        for entry, column in zip(word, zip(*basis, strict=True), strict=True):
+            total = reduce(self._sum, map(self._product, message, column))
+            self.clauses += [[-x, y] for x, y in zip(entry, total, strict=True)]
+
+    def _prescribe(self, prescription: Prescription) -> None:
+        mask = prescription.dots.mask
+        dots = [(j, i) if self.transposed else (i, j) for i, j in np.argwhere(mask).tolist()]
+        basis = [[self.entries[b, i, j] for i, j in dots] for b in range(self.k)]
+        for word in prescription.subcode.mirrored[:, mask].tolist():
+            self._require_in_code(list(map(self._constant, word)), basis)
+        for symmetry, matrix in itertools.product(prescription.symmetries, basis):
+            self._require_in_code([self._combination(column, matrix) for column in symmetry.T.tolist()], basis)
 
     def build(self, budget: Budget | None = None) -> bool:
         """Add the distance conditions. False if the budget's time ran out first."""
@@ -155,6 +201,9 @@ class Model:
 
     def dimacs(self) -> Iterator[str]:
         yield f"c A rank-metric code of dimension {self.k} and distance {self.delta} over {self.field}.\n"
+        if self._prescription:
+            generators, held = len(self._prescription.symmetries), self._prescription.subcode.dimension
+            yield f"c Prescribed: {generators} generators, and a subcode of dimension {held}.\n"
         yield (
             "c entry: basis matrix, row from the top, column from the right (all from 0), then a literal "
             "for each value\n"
@@ -170,10 +219,15 @@ class Model:
 
 def write_model(probe: Ferrers, path: Path) -> None:
     """Write the exact model as DIMACS CNF and stop."""
+    refuse_other_format(path, (".cnf", ".dimacs"), "the model is written as DIMACS CNF (.cnf)")
+    if probe.engine != "auto" or probe.conjugate:
+        raise InputError("there is one model, whatever would search it; leave out engine and conjugate")
     if not probe.target:
         raise InputError("the bound is 0, so there is nothing to model")
+    field = finite_field(probe.q)
+    prescription = Prescription(probe, field, np.random.default_rng(0)) if probe.is_prescribed else None
     try:
-        model = Model(finite_field(probe.q), probe.rows, probe.delta, probe.target)
+        model = Model(field, probe.rows, probe.delta, probe.target, prescription=prescription)
     except LimitError as error:
         raise InputError(str(error)) from None
     model.build()

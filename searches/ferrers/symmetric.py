@@ -107,13 +107,18 @@ def _eigenspaces(field: Field, space: Array, element: Array) -> list[Array]:
     return found
 
 
+def is_in_reach(q: int, rows: Rows, k: int) -> bool:
+    block = max(side.count(length) for side in (rows, conjugate_rows(rows)) for length in side)
+    return q**block <= 10**12 and q ** (k - 1) <= 1 << 22 and len(rows) * rows[0] <= 150
+
+
 class SymmetricSearch:
     """Each step draws a cyclic group and grows codes under it for a while; longer if they come close."""
 
     def __init__(self, field: Field, rows: Rows, delta: int, k: int, random: np.random.Generator) -> None:
         self.sides = rows, conjugate_rows(rows)
         self.blocks = [max(side.count(length) for length in side) for side in self.sides]
-        if field.q ** max(self.blocks) > 10**12 or field.q ** (k - 1) > 1 << 22 or len(rows) * rows[0] > 150:
+        if not is_in_reach(field.q, rows, k):
             raise LimitError("the diagram or the code is too large for a search under a symmetry")
         self.field, self.rows, self.delta, self.k, self.random = field, rows, delta, k, random
         self.state, self.mask = random_state(random), dot_mask(rows, len(rows), rows[0]).ravel()

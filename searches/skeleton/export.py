@@ -6,7 +6,9 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+from searches.skeleton import Skeleton
 from searches.skeleton.graph import SkeletonGraph, all_vectors, to_strings, vertex_count
+from workbench.endings import refuse_other_format
 from workbench.errors import InputError
 from workbench.runs.search import Cell
 from workbench.text import write_atomically
@@ -44,8 +46,12 @@ def dimacs(graph: SkeletonGraph) -> Iterator[str]:
     yield from (f"e {u + 1} {v + 1}\n" for u, v in graph.compatible_pairs())
 
 
-def write_graph(cell: Cell, path: Path) -> None:
+def write_graph(cell: Skeleton, path: Path) -> None:
     """Write the compatibility graph and stop: GraphML for a name ending in .graphml, DIMACS otherwise."""
+    endings = (".graphml", ".clq", ".dimacs", ".col")
+    refuse_other_format(path, endings, "the graph is written as GraphML (.graphml) or DIMACS (.clq)")
+    if cell.strategy != "best" or cell.skeleton or cell.parity_check:  # A start or an engine needs a strategy.
+        raise InputError("the graph is that of the whole cell; leave out strategy, skeleton, start and parity_check")
     graph = small_graph(cell)
     if note := _overflow_note(graph):
         warnings.warn(note, stacklevel=1)

@@ -284,6 +284,23 @@ def _rank(chosen: Array, dot: int, lanes: Lanes) -> int:
     return rank
 
 
+def _widths(rows: Rows, delta: int) -> list[tuple[int, int, int]]:
+    return [(t, rows[t], max(0, rows[t] - (delta - 1 - t))) for t in range(min(delta, len(rows)))]
+
+
+def obstacle(field: Field, rows: Rows, delta: int, k: int) -> str | None:
+    """The limit that the tree would pass, if any."""
+    if layout(field, k) is None or field.q**k > MAX_FUNCTIONALS or field.q**k * sum(rows) > 1 << 26:
+        return f"the enumeration takes at most {MAX_FUNCTIONALS:,} codewords, and here there are {field.q}^{k}"
+    count = sum(gaussian(field.q, width, size) for _, width, size in _widths(rows, delta))
+    if count > MAX_CONDITIONS or count * sum(rows) * k > 1 << 26:
+        return (
+            f"the enumeration takes at most {MAX_CONDITIONS:,} conditions on a small diagram, and "
+            f"here there are {count:,}"
+        )
+    return None
+
+
 class Tree:
     """The tree for codes of dimension k. A node is a (dots assigned, k) array of functionals."""
 
@@ -291,20 +308,12 @@ class Tree:
         self.field, self.rows, self.delta, self.k = field, rows, delta, k
         n, lanes = rows[0], layout(field, k)
         self.dots = [(i, c) for i in range(len(rows) - 1, -1, -1) for c in range(n - rows[i], n)]
-        widths = [(t, rows[t], max(0, rows[t] - (delta - 1 - t))) for t in range(min(delta, len(rows)))]
-        if lanes is None or field.q**k > MAX_FUNCTIONALS or field.q**k * len(self.dots) > 1 << 26:
-            raise LimitError(
-                f"the enumeration takes at most {MAX_FUNCTIONALS:,} codewords, and here there are {field.q}^{k}"
-            )
-        count = sum(gaussian(field.q, width, size) for _, width, size in widths)
-        if count > MAX_CONDITIONS or count * len(self.dots) * k > 1 << 26:
-            raise LimitError(
-                f"the enumeration takes at most {MAX_CONDITIONS:,} conditions on a small diagram, and "
-                f"here there are {count:,}"
-            )
+        if reason := obstacle(field, rows, delta, k):
+            raise LimitError(reason)
+        assert lanes is not None
         self.lanes: Lanes = lanes
         self.possible = delta <= len(rows)
-        self._plan = self._make_plan(widths)
+        self._plan = self._make_plan(_widths(rows, delta))
 
     def _make_plan(self, widths: list[tuple[int, int, int]]) -> Plan:
         n = self.rows[0]
