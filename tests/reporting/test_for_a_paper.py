@@ -3,11 +3,13 @@ import re
 import shutil
 import subprocess
 import sys
+import unicodedata
 from pathlib import Path
 
 import pytest
 
 import workbench
+from workbench.reporting import latex
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
 HOSTILE = "\\input{x} 50% $_& {\u6f22 \u00d6sterg\u00e5rd " + "w" * 20
@@ -37,6 +39,37 @@ def test_tables_compile_and_fit_the_page(cli, shipped_library, line):
     Path("own.csv").write_text(f'q,n,d,k,lower,source\n2,7,4,3,380,"{HOSTILE}"\n')
     assert cli(line, "--out", "t.tex").status == 0
     assert not re.findall(r"Overfull.*|.*undefined.*", compiled("t"))
+
+
+# Latin-1, Latin Extended-A, and the accented letters of the later blocks.
+LATIN = [
+    chr(each) for each in (*range(0xC0, 0x180), *range(0x1F8, 0x21C), *range(0x1E00, 0x1E9A), *range(0x1EA0, 0x1EFA))
+]
+LATIN = list(filter(str.isalpha, LATIN))
+
+
+@pytest.mark.parametrize("name", ["t.tex", "t.bib"])
+def test_names_keep_their_letters(cli, name):
+    source = "H\u00f8holdt, Gau\u00df, \u0141uczak \u2013 O\u2019Brien, Erd\u0151s, Mart\u00ednez \\o"
+    Path("own.csv").write_text(f'q,n,d,k,lower,source\n2,7,4,3,340,"{source}"\n', "utf-8")
+    assert cli("table -q 2 -n 7 -d 4 -k 3 --table own.csv --out", name).status == 0
+    assert (
+        r"H{\o}holdt, Gau{\ss}, {\L}uczak {\textendash} O{\textquoteright}Brien, Erd{\H{o}}s, Mart{\'{\i}}nez "
+        r"\textbackslash{}o"
+    ) in Path(name).read_text("ascii")
+
+
+def test_every_latin_letter_has_a_command_however_it_is_composed():
+    for letter in LATIN:
+        assert "U+" not in latex.escape(letter) and latex.escape(letter).isascii(), letter
+        assert latex.escape(unicodedata.normalize("NFD", letter)) == latex.escape(letter)
+    assert latex.escape("\\\u0301 x\u00b2 \uff3c") == "(U+005C)(U+0301) x(U+00B2) (U+FF3C)"
+
+
+@needs_tex
+def test_every_latin_letter_compiles(cli):
+    Path("letters.tex").write_text(latex.escape(" ".join(LATIN)))
+    assert "Missing character" not in compiled("letters")
 
 
 @needs_tex

@@ -6,21 +6,15 @@ A table that is too wide is cut into several that repeat its first columns, and 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
 from workbench.reporting import layout
+from workbench.reporting.lettering import typeset
 from workbench.reporting.sheet import Sheet, one_line
 
-_ESCAPES = {
-    **{c: f"\\{c}" for c in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-}
 _WIDTH, _LINES = 78, 48  # In characters and lines of \footnotesize.
 _CHARACTER = 4.3  # Points; a little more than a digit.
 _LONGEST_WORD = 50  # A longer one may be broken anywhere.
-_LAST_LATIN, _OGONEK = 0x17F, "\u0328"  # The default font has no ogonek.
 
 
 class Typeset(str):
@@ -34,18 +28,11 @@ class Typeset(str):
         return cell
 
 
-def _character(character: str) -> str:
-    """pdfLaTeX stops at most characters outside Latin, so those are given by their numbers."""
-    parts = unicodedata.normalize("NFD", character)
-    is_known = parts[0].isascii() and ord(character) <= _LAST_LATIN and _OGONEK not in parts
-    return _ESCAPES.get(character, character) if is_known else f"(U+{ord(character):04X})"
-
-
 def escape(text: str) -> str:
     """Any text, as text."""
 
     def word(letters: str) -> str:
-        return (r"\allowbreak{}" if len(letters) > _LONGEST_WORD else "").join(map(_character, letters))
+        return (r"\allowbreak{}" if len(letters) > _LONGEST_WORD else "").join(typeset(letters))
 
     return " ".join(map(word, one_line(text).split(" ")))
 
