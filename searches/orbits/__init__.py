@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from searches.lazy import lazy
 from searches.parameters import Targeted
 from workbench.errors import InputError
-from workbench.parameters import Need, check_cell
+from workbench.parameters import Need, check_cell, integer, prime_power
 from workbench.runs.search import Search, option, rows_option
 
+if TYPE_CHECKING:
+    from workbench.algebra.groups import Isometry
 
-def _generators(path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
-    from workbench.formats.foreign.vectors import read_generators
+
+def _generators(path: str, given: Mapping[str, Any]) -> Sequence[Isometry]:
+    from workbench.formats.foreign.generators import read_group
 
     cell = check_cell(given["q"], given["n"], given["d"], None)
-    return read_generators(path, cell.q, cell.n)
+    return read_group(path, cell.q, cell.n)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,8 +28,10 @@ class OrbitPacking(Targeted):
     """Pack the orbits of a group: one that you give, or many that the search picks."""
 
     generators: tuple[str, ...] = rows_option(
-        "Rows of the generating matrices, n for each, acting as X -> X g; or a file.", _generators
+        "Rows of the generating matrices, n for each, acting as X -> X g; or a file or a certificate.", _generators
     )
+    frobenius: tuple[int, ...] = option("For each generator, e: it first raises the entries to the power p^e.", ())
+    dualities: tuple[int, ...] = option("For each generator, 1 if it ends with the orthogonal complement, or 0.", ())
     solver: str = option(
         "For given generators: tabu search, then branch and cut if small; or CP-SAT.", "tabu", choices=("tabu", "cpsat")
     )
@@ -39,6 +44,15 @@ class OrbitPacking(Targeted):
             )
         if self.solver == "cpsat" and not self.generators:
             raise InputError("the cpsat solver needs generators")
+        count = len(self.generators) // self.n
+        for name, most in (("frobenius", prime_power(self.q)[1] - 1), ("dualities", 1)):
+            values = getattr(self, name)
+            if len(values) not in (0, count):
+                raise InputError(f"{name} must have an entry for each of the {count} generators, not {len(values)}")
+            checked = tuple(integer(f"an entry of {name}", value, 0, most) for value in values)
+            object.__setattr__(self, name, checked if any(checked) else ())
+        if self.dualities and self.k is not None and 2 * self.k != self.n:
+            raise InputError("a duality changes the words' dimension, so it needs n = 2k or mixed dimension")
 
 
 def _needs(wanted: OrbitPacking) -> list[Need]:

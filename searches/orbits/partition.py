@@ -72,17 +72,26 @@ class Partitions:
         self._most_kept = min(SHIFTS.partitions_kept, max(1, SHIFTS.partition_entries_kept // space.size))
 
     def of(self, generators: Generators, budget: Budget) -> Partition:
-        if not len(generators.rows):
-            return self.singletons
-        key = generators.rows.tobytes()
-        found = self._kept.get(key)
-        if found is None:
-            before = self.of(generators.first(len(generators.rows) - 1), budget)
-            moved = before.leaders if generators.normalising[-1] else self.singletons.leaders
-            found = Partition(*_united(*before, moved, self.space.images(moved, generators.rows[-1], budget)))
+        rows = generators.rows
+        done, found = self._longest_kept(rows)
+        for step in budget.chunks(len(rows) - done, 1):
+            last = done + step.start
+            moved = found.leaders if generators.normalising[last] else self.singletons.leaders
+            found = Partition(*_united(*found, moved, self.space.images(moved, rows[last], budget)))
+            self._keep(rows[: last + 1], found)
+        return found
+
+    def _longest_kept(self, rows: Array) -> tuple[int, Partition]:
+        """How many of the first generators have a partition at hand, and that partition."""
+        for count in range(len(rows), 0, -1):
+            if found := self._kept.get(rows[:count].tobytes()):
+                self._keep(rows[:count], found)
+                return count, found
+        return 0, self.singletons
+
+    def _keep(self, rows: Array, partition: Partition) -> None:
         with self._lock:
-            self._kept.pop(key, None)
-            self._kept[key] = found
+            self._kept.pop(key := rows.tobytes(), None)
+            self._kept[key] = partition
             if len(self._kept) > self._most_kept:
                 del self._kept[next(iter(self._kept))]
-        return found

@@ -51,15 +51,18 @@ def _one_orbit(cell: CellKey) -> Candidate:
     return _candidate(cell, code, _TRANSLATIONS, code.size)
 
 
-def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
-    """The largest union of orbits found within the budget. Every improvement is saved."""
+def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int, start: SubspaceCode | None = None) -> Candidate:
+    """The largest union of orbits found within the budget. Every improvement is saved.
+
+    A given group begins at `start`. Other groups begin at the known codes that are unions of orbits.
+    """
     cell = wanted.cell
     if not can_list(cell):
         raise InputError(
             "orbit packing lists every subspace, and this cell has too many (or only one word); see docs/limits.md"
         )
     if wanted.generators:
-        return pack_given_group(wanted, budget, seed)
+        return pack_given_group(wanted, budget, seed, start)
     best: Candidate | None = None
     size, saved_size, saved_at = 0, 0, clock.now()
 
@@ -101,6 +104,8 @@ def describe(result: CodeResult) -> str:
     """A line under the result."""
     if result.details.get("best_for_group"):
         return "No union of this group's orbits is larger."
+    if result.details.get("unimproved"):
+        return "This is the code that the search started from; it found none larger."
     if result.details.get("method") == _TRANSLATIONS:
         return "No group that was tried in the time gave a larger code."
     return "The certificate holds the generators and a representative of each orbit."

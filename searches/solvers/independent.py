@@ -30,9 +30,10 @@ def solve_graph(
     random: np.random.Generator,
     enough: float = math.inf,
     progress: Callable[[Array], None] = lambda best: None,
+    start: Array | None = None,
 ) -> Solution:
     """Search until the budget ends or a set weighs `enough`. `progress` is shown the best set after every step."""
-    search = TabuSearch(graph, random)
+    search = TabuSearch(graph, random, start)
     best, turn = search.best, 1
     search.step(_FIRST_STEP)
 

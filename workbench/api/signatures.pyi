@@ -290,6 +290,8 @@ def orbits(
     mixed: bool = False,
     target: int | None = None,
     generators: Entries = (),
+    frobenius: Sequence[int] | Array | FerrersDiagram | str = (),
+    dualities: Sequence[int] | Array | FerrersDiagram | str = (),
     solver: Literal["tabu", "cpsat"] = "tabu",
     seed: int | None = None,
     time_limit: float | None = None,
@@ -311,7 +313,9 @@ def orbits(
         k: Dimension of the words. Left out, every useful k runs.
         mixed: Mixed dimension, in place of -k.
         target: Stop as soon as the code has this many words.
-        generators: Rows of the generating matrices, n for each, acting as X -> X g; or a file.
+        generators: Rows of the generating matrices, n for each, acting as X -> X g; or a file or a certificate.
+        frobenius: For each generator, e: it first raises the entries to the power p^e.
+        dualities: For each generator, 1 if it ends with the orthogonal complement, or 0.
         solver: For given generators: tabu search, then branch and cut if small; or CP-SAT.
         seed: For the random choices; 0 by default.
         time_limit: Seconds for each task; 60 by default.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
@@ -53,6 +55,13 @@ class Orbits(Part):
         exponents = tuple(integer("an entry of frobenius", i, 0, degree - 1) for i in self.frobenius)
         object.__setattr__(self, "frobenius", exponents)
         object.__setattr__(self, "dualities", tuple(map(bool, self.dualities)))
+
+    @staticmethod
+    def under(field: Field, maps: Sequence[Isometry], representatives: Array) -> Orbits:
+        """The orbits under the group of these maps, of which there is at least one."""
+        frobenius, dualities = tuple(each.frobenius for each in maps), tuple(each.duality for each in maps)
+        stack = np.array([each.matrix for each in maps])
+        return Orbits(field, stack, representatives, frobenius * any(frobenius), dualities * any(dualities))
 
     @property
     def isometries(self) -> list[Isometry]:

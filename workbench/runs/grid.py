@@ -10,7 +10,7 @@ import re
 import types
 import typing
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -35,7 +35,7 @@ class Parameter:
     default: Any
     help: str
     choices: tuple[str, ...]
-    reader: Callable[[str, Mapping[str, Any]], tuple[str, ...]] | None = None
+    reader: Callable[[str, Mapping[str, Any]], Sequence[Any]] | None = None
 
     @property
     def required(self) -> bool:
@@ -121,6 +121,25 @@ class _Entries:
         return tuple(format_row(base.q, row) for row in rows.reshape(-1, rows.shape[-1]))
 
 
+def _holds_maps(value: Any) -> bool:
+    """Whether this is a list of `Isometry`s, as a reader of groups or `inspect` gives it."""
+    return isinstance(value, list | tuple) and bool(value) and all(hasattr(each, "duality") for each in value)
+
+
+def _map_parameters(name: str, maps: Sequence[Any], point: Mapping[str, Any], known: Container[str]) -> dict[str, Any]:
+    """The rows of the maps' matrices, and whatever else they do."""
+    found: dict[str, Any] = {name: _Entries([each.matrix for each in maps]).strings(name, point.get("q", 2))}
+    further = {"frobenius": [each.frobenius for each in maps], "dualities": [each.duality for each in maps]}
+    for key, values in further.items():
+        if any(values):
+            found[key] = tuple(map(int, values))
+            if key not in known:
+                raise InputError(f"{name} must be linear maps here, and these have {key}")
+            if point.get(key, found[key]) != found[key]:
+                raise InputError(f"{name} come with their own {key}, {','.join(map(str, found[key]))}; leave it out")
+    return found
+
+
 def _holds_entries(value: Any) -> bool:
     """Whether this is a list of lists, at any depth, that starts with a number."""
     depth = 0
@@ -158,6 +177,10 @@ def _values(parameter: Parameter, value: Any, folder: str) -> list[Any]:
     value = _without_objects(parameter, value)
     if parameter.name in ("hyperplane", "vector") and _holds_entries([plain(value)]):
         return [_Vector(value)]
+    if parameter.name == "generators" and _holds_maps(value):
+        return [value]
+    if parameter.name == "dualities" and isinstance(plain(value), list | tuple):
+        value = [int(each) if isinstance(each, bool) else each for each in plain(value)]
     if parameter.kind == tuple[str, ...] and _holds_entries(plain(value)):
         return [_Entries(value)]  # As it was given, since a galois array knows its modulus.
     name, kind, value = parameter.name, parameter.kind, plain(value)
@@ -241,6 +264,8 @@ def expand(cls: type, given: Mapping[str, Any], folder: str = "") -> list[Any]:
                 point[name] = (known[name].reader or _digit_strings)(str(value), point)
             elif isinstance(value, _Entries):
                 point[name] = value.strings(name, point.get("q", 2))
+        if _holds_maps(point.get("generators")):
+            point |= _map_parameters("generators", point["generators"], point, known)
         for name in sources:
             point[name] = _source(point[name], {key: point[key] for key in _READING if key in point})
         for name, value in point.items():

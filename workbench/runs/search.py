@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import dataclasses
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
@@ -26,8 +26,11 @@ if TYPE_CHECKING:
 ENTRY_POINTS = "workbench.searches"
 
 
-def rows_option(help: str, reader: Callable[[str, Mapping[str, Any]], tuple[str, ...]]) -> Any:
-    """A field of digit strings. If a file is given for it, `reader(path, the other parameters)` reads that."""
+def rows_option(help: str, reader: Callable[[str, Mapping[str, Any]], Sequence[Any]]) -> Any:
+    """A field of digit strings. If a file is given for it, `reader(path, the other parameters)` reads that.
+
+    It gives the strings, or a group's `Isometry`s, which also fill the fields `frobenius` and `dualities`.
+    """
     return field(default=(), metadata={"help": help, "reader": reader})
 
 

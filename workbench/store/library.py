@@ -146,5 +146,9 @@ class Loans:
 
     def code(self, cell: CellKey) -> SubspaceCode:
         """The code of a cell whose `size` is not 0."""
-        self.used[cell.smaller_side] = shelf(cell.q).cells[CellKey(*normal_cell(*cell))].method
+        self.lend(cell)
         return code(cell)
+
+    def lend(self, cell: CellKey) -> None:
+        """Record that the cell's code was taken."""
+        self.used[cell.smaller_side] = shelf(cell.q).cells[CellKey(*normal_cell(*cell))].method

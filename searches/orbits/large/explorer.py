@@ -58,7 +58,7 @@ class Explorer:
             self._take_up(state.members)
         else:  # Whatever group the state names, a proof must be about this one.
             earlier = max(state.members, key=lambda member: member.size, default=Member(Standing(Packing(given))))
-            packing = Packing(given, earlier.standing.packing.representatives)
+            packing = Packing(given, earlier.standing.packing.representatives, earlier.size)
             self._waiting.append(Standing(packing, earlier.standing.steps, by_cover=earlier.standing.by_cover))
             self._met = set()
 
@@ -83,8 +83,14 @@ class Explorer:
         return self._is_given and self.cell.k is not None and bounds == [self.size]
 
     def start_from(self, packing: Packing, size: int) -> None:
-        """Search the group of a known code of this size, unless the pool has a packing of that size."""
-        if all(member.size != size for member in self._pool):
+        """Search the group of a known code of this size, unless the pool has a packing of that size.
+
+        With a given group the code is a union of its orbits, and takes the place of a smaller saved one.
+        """
+        if self._is_given:
+            if size > self._waiting[0].packing.size:
+                self._waiting[0] = Standing(packing)
+        elif all(member.size != size for member in self._pool):
             self._waiting.append(Standing(packing))
 
     def state(self) -> dict[str, Any]:

@@ -58,6 +58,15 @@ class Group:
     def n(self) -> int:
         return len(self.generators[0].matrix)
 
+    def order(self) -> int:
+        """By listing the elements at one go. Raises `LimitError` if they are too many."""
+        steps = list_elements(self)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                return len(end.value.maps)
+
     def dual(self) -> Group:
         """The group as it acts on orthogonal complements: by the inverse transposes."""
         maps = (

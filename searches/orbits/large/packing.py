@@ -13,7 +13,7 @@ from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
-from workbench.codes.code import Dual, SubspaceCode
+from workbench.codes.code import Dual, Listed, SubspaceCode
 from workbench.codes.orbits import Orbits
 from workbench.errors import InputError
 from workbench.parameters import integer
@@ -33,10 +33,8 @@ class Packing:
     first_order: int = 0
 
     def code(self, d: int) -> SubspaceCode:
-        field, generators = self.group.field, self.group.generators
-        stack = np.array([each.matrix for each in generators])
-        frobenius = tuple(each.frobenius for each in generators) if any(each.frobenius for each in generators) else ()
-        parts = tuple(Orbits(field, stack, batch, frobenius) for batch in self.representatives)
+        field = self.group.field
+        parts = tuple(Orbits.under(field, self.group.generators, batch) for batch in self.representatives)
         return SubspaceCode(field, self.group.n, d, parts)
 
     def dual(self) -> Packing:
@@ -85,12 +83,16 @@ class Packing:
 
 
 def packing_of(code: SubspaceCode, name: str) -> Packing | None:
-    """The code as a packing whose size and order are yet to be found, if it is a union of orbits of one group."""
+    """The code's orbits as a packing whose size and order are yet to be found, if they all have one group.
+
+    Listed words beside them are left out, since subgroups can put those back.
+    """
     if len(code.parts) == 1 and isinstance(code.parts[0], Dual):
         packing = packing_of(code.parts[0].code, name)
         return packing and packing.dual()
     parts = [part for part in code.parts if isinstance(part, Orbits) and len(part.generators)]
-    if not parts or len(parts) < len(code.parts) or any(any(part.dualities) for part in parts):
+    others = [part for part in code.parts if part not in parts and not isinstance(part, Listed)]
+    if not parts or others or any(any(part.dualities) for part in parts):
         return None
     if len({(part.generators.tobytes(), part.frobenius) for part in parts}) > 1:
         return None

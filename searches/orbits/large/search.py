@@ -5,11 +5,10 @@ from __future__ import annotations
 import dataclasses
 from functools import lru_cache
 
-import numpy as np
-
 from searches.leader import Leader
 from searches.needs import known_codes
 from searches.orbits import OrbitPacking
+from searches.orbits.given import GIVEN_GROUP, given_maps
 from searches.orbits.large.catalogue import designs, families
 from searches.orbits.large.explorer import Explorer
 from searches.orbits.large.group import Group
@@ -17,11 +16,10 @@ from searches.orbits.large.incidence import claims_a_word, top_dimension
 from searches.orbits.large.ladder import least_order
 from searches.orbits.large.packing import Packing, packing_of
 from searches.orbits.large.tuning import LIMITS
-from workbench.algebra import lanes, matrices
+from workbench.algebra import lanes
 from workbench.algebra.counting import mrd_dimension
 from workbench.algebra.field import field
-from workbench.algebra.groups import Isometry
-from workbench.algebra.subspace import parse_row
+from workbench.codes.code import SubspaceCode
 from workbench.codes.tracing import MAX_ORBIT_WORDS
 from workbench.errors import InputError, LimitError, OutOfTime
 from workbench.parameters import CellKey
@@ -67,36 +65,48 @@ def start_explorer(cell: CellKey, budget: Budget, seed: int, saved: object) -> E
     return explorer
 
 
-def _given_group(wanted: OrbitPacking) -> Group:
-    base, n = field(wanted.q), wanted.n
-    generators = np.array([parse_row(base, row, n) for row in wanted.generators]).reshape(-1, n, n)
-    if (matrices.ranks(base, generators) < n).any():
-        raise InputError("a group generator is not an invertible matrix")
-    return Group(base, tuple(map(Isometry, generators)), "given by its generators")
+def _require_searchable(cell: CellKey, is_group_given: bool) -> None:
+    if reason := _obstacle_to_any_group(cell.smaller_side) if is_group_given else obstacle(cell):
+        raise InputError(f"orbit packing cannot search this cell: {reason}; see docs/large-orbits.md")
 
 
-def pack_large_orbits(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
+def require_in_reach(wanted: OrbitPacking) -> None:
+    """Refuse what cannot be done without a list of the subspaces."""
+    if wanted.solver == "cpsat":
+        raise InputError("the cpsat solver needs a list of the subspaces, and this cell has too many; use tabu")
+    if any(wanted.dualities):
+        raise InputError("a group with a duality needs a list of the subspaces, and this cell has too many")
+    _require_searchable(wanted.cell, bool(wanted.generators))
+
+
+def pack_large_orbits(wanted: OrbitPacking, budget: Budget, seed: int, start: SubspaceCode | None = None) -> Candidate:
     """The largest union of orbits found within the budget: of the user's group, or of any that is tried.
 
     Improvements go to `budget.save`. The search goes on from `budget.state`, and saves its own, which `merge_states`
     unites. Raises `InputError` if the cell or the group is out of reach, and `OutOfTime` if the budget ends before any
-    code is found.
+    code is found. A given group begins at `start`, a union of its orbits.
     """
-    if wanted.solver == "cpsat":
-        raise InputError("the cpsat solver needs a list of the subspaces, and this cell has too many; use tabu")
-    given = _given_group(wanted) if wanted.generators else None
-    return pack_cell(wanted.cell, budget, seed, given, wanted.target)
+    require_in_reach(wanted)
+    maps = tuple(given_maps(wanted))
+    given = Group(field(wanted.q), maps, "given by its generators") if maps else None
+    return pack_cell(wanted.cell, budget, seed, given, wanted.target, start)
 
 
 def pack_cell(
-    cell: CellKey, budget: Budget, seed: int, given: Group | None = None, target: int | None = None
+    cell: CellKey,
+    budget: Budget,
+    seed: int,
+    given: Group | None = None,
+    target: int | None = None,
+    start: SubspaceCode | None = None,
 ) -> Candidate:
-    """`pack_large_orbits` for a group that may be semilinear."""
+    """`pack_large_orbits` for a `Group`."""
     side = cell.smaller_side
-    if reason := _obstacle_to_any_group(side) if given else obstacle(side):
-        raise InputError(f"orbit packing cannot search this cell: {reason}; see docs/large-orbits.md")
+    _require_searchable(cell, given is not None)
     if given:
         explorer = Explorer(side, seed, budget.state, given if cell == side else given.dual())
+        if start and (known := packing_of(start, given.name)):
+            explorer.start_from(known if cell == side else known.dual(), start.size)
     else:
         explorer = start_explorer(side, budget, seed, budget.state)
 
@@ -110,7 +120,7 @@ def pack_cell(
 
     def report(packing: Packing) -> None:
         code = (packing if cell == side else packing.dual()).code(cell.d)
-        leader.offer("orbits of a given group" if given else packing.method, code)
+        leader.offer(GIVEN_GROUP if given else packing.method, code)
 
     leader = Leader(cell, lambda candidate: budget.save(described(candidate)), target)
     try:
