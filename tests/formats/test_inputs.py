@@ -11,7 +11,7 @@ CASES = list(csv.DictReader((INPUTS / "cases.csv").read_text().splitlines()))
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_the_right_answer_or_a_refusal_that_says_where(cli, case):
-    ran = cli("", *(word.format(INPUTS / case["file"]) for word in case["command"].split()), "--json")
+    ran = cli("", *(word.format(INPUTS / case["file"], folder=INPUTS) for word in case["command"].split()), "--json")
     if case["may_refuse"] and ran.status == 2:
         assert (ran.out, ran.err.count("\n")) == ("", 1)
         assert re.search(r'line \d|"dimension"', ran.err)

@@ -1,4 +1,4 @@
-"""The matrix that a constructor of Sage or Magma makes of its sizes and its list, or LaTeX of its cells."""
+"""The matrix that a constructor makes of its sizes and its list, or LaTeX of its cells; and groups."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from workbench.errors import InputError
 from workbench.formats.foreign.declarations import Declarations
 from workbench.formats.foreign.elements import glued
 from workbench.formats.foreign.nodes import Nest, Node, Text, Vector, vector_of
+from workbench.parameters import shorten
 
 
 def both_sizes(name: str, size: int, entries: int, declared: Declarations, line: int) -> list[int]:
@@ -17,7 +18,7 @@ def both_sizes(name: str, size: int, entries: int, declared: Declarations, line:
     other = entries // size
     if name == "matrix" or size == other:
         return [size, other]
-    if declared.is_magma:
+    if declared.is_magma or name == "NewMatrix":
         return [other, size]
     if declared.length in (size, other):
         return [entries // declared.length, declared.length]
@@ -52,3 +53,23 @@ def latex_matrix(inside: str, line: int) -> Nest:
             rows.append(vector_of(cells, start) if len(cells) > 1 else Text(cells[0], start))
         offset += row.count("\n")
     return Nest(rows, line, True)
+
+
+def depth(node: Node) -> int:
+    return 1 + depth(node.items[0]) if isinstance(node, Nest) and node.items else 1
+
+
+def group(arguments: list[Node], n: int | None, line: int) -> Nest:
+    """Each argument is a generator or a list of them. If the degree n is known, a generator may be a flat list."""
+    generators: list[Node] = []
+    for each in arguments:
+        if isinstance(each, Text):
+            raise InputError(
+                f"line {each.line}: the generator {shorten(each.text)!r} is not a matrix, or the name of one"
+            )
+        first = each.items[0] if isinstance(each, Nest) and each.items else None
+        lists_flat_ones = n is not None and isinstance(first, Vector) and len(first.entries) == n * n > n
+        generators += each.items if isinstance(each, Nest) and (depth(each) > 2 or lists_flat_ones) else [each]
+    if n is not None:
+        generators = [shaped(each, [n, n], each.line) for each in generators]
+    return Nest(generators, line, is_group=True)

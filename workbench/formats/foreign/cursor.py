@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from workbench.errors import InputError
+from workbench.formats.foreign.sessions import as_script
 from workbench.parameters import shorten
 
 _WIDEST_SCREEN = 1000
@@ -25,7 +26,10 @@ _LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\f\v\u2212\u2013\u201c\u201d\u20
 
 
 class Cursor:
-    """`comments` holds the text of each line's comment. Line numbers are those of the file."""
+    """`comments` holds the text of each line's comment, and `echo` the lines that a session only echoed.
+
+    Line numbers are those of the file.
+    """
 
     def __init__(self, text: str) -> None:
         self.comments: dict[int, str] = {}
@@ -35,6 +39,7 @@ class Cursor:
             # No comment reaches below the line of the last mark, which in a long file is mostly near the top.
             end = self.text.find("\n", last_mark) + 1 or len(self.text)
             self.text = _COMMENT.sub(self._take_comment, self.text[:end]) + self.text[end:]
+        self.text, self.echo = as_script(self.text)
         if "\\\n" in self.text:
             self.text = re.sub(r"(?:.*(?<!\\)\\\n)+.*", _joined, self.text)
         if "..." in self.text:
@@ -43,6 +48,8 @@ class Cursor:
             self.text = _SCRIPT_LETTER.sub(r"\1\2", self.text)
         if "np." in self.text:
             self.text = re.sub(r"np\.(?:u?int|float)\d+\((-?[\d.]+)\)", r"\1", self.text)
+        if "ZmodpZObj" in self.text:
+            self.text = re.sub(r"ZmodpZObj\( (\d+), (\d+) \)", r"\1*Z(\2)^0", self.text)
         self.text += "\n"
         self.position, self._counted, self._line = 0, 0, 1
 

@@ -14,14 +14,14 @@ import numpy as np
 
 from workbench.algebra.jit import Array
 from workbench.errors import InputError
-from workbench.formats.foreign import statements, wording
+from workbench.formats.foreign import meataxe, statements, wording
 from workbench.formats.foreign.brackets import SPACE, STARTS_A_VALUE, Parser
 from workbench.formats.foreign.conventions import Convention
 from workbench.formats.foreign.cursor import Cursor
 from workbench.formats.foreign.declarations import Declarations
 from workbench.formats.foreign.grid import Grid
 from workbench.formats.foreign.lines import split_line
-from workbench.formats.foreign.nodes import Node
+from workbench.formats.foreign.nodes import Nest, Node
 from workbench.formats.foreign.statements import Statement, plain_name
 from workbench.parameters import MAX_N, shorten
 
@@ -34,10 +34,12 @@ _BETWEEN_VALUES = re.compile(r"(?:[,;&]|\\\\|\.(?=\s*(?:\$|\\\]|\\end)))+")
 _RETURN = re.compile(r"return\b\s*")
 _SHORT_STATEMENT = re.compile(r"(?P<name>\w+)\s*:?=\s*(?P<value>\d+)\s*;")
 _LABEL = re.compile(
-    r"(?P<name>[^\W\d][\w -]{0,40}?)?[ _#]*(?:\(:,:,|[\[({])?(?P<number>\d{1,9})?[\])}]?[ &]*(?::=|=|:|<-)(?![=:])"
+    r"(?P<name>[^\W\d][\w -]{0,40}?)?[ _#]*(?:\(:,:,|[\[({])?(?P<number>\d{1,9})?[\])}]?(?:<[\w, ]+>)?"
+    r"[ &]*(?::=|=|:|<-)(?![=:])"
     r"|(?P<item>\d{1,9})[.)][ \t]+(?![0-9]+\.)(?=\S)"
     r"|(?P<noun>(?i:(?:code)?word|matrix|subspace))[ #]*(?P<count>\d{1,9})?[ \t]*(?=\n)"
 )
+_ASSIGNED = re.compile(r"(?P<name>[^\W\d]\w*)(?:<.*>)?\s*(?::?=|<-)")
 # As Octave prints a cell array: the braces on lines of their own, and [1,2] = above each matrix.
 _CELLS = re.compile(r"\{(?=\s*\[1,1\] =)")
 _CELL = re.compile(r"\[(?:1,(?P<column>\d{1,9})|(?P<row>\d{1,9}),1)\] =")
@@ -66,6 +68,7 @@ class Section:
     values: list[Node] = field(default_factory=list)
     commas: list[bool] = field(default_factory=list)
     last_number: int | None = None
+    has_moved: bool = False  # Some of its values went into a later list or group.
 
     @property
     def is_empty(self) -> bool:
@@ -88,14 +91,16 @@ class Document:
     `skipped` has the line and the text of what was passed over in titles, comments and keys.
     """
 
-    def __init__(self, text: str, n: int | None = None) -> None:
-        self._cursor, self.declared = Cursor(text), Declarations(n)
+    def __init__(self, text: str, n: int | None = None, q: int | None = None) -> None:
+        self._cursor, self.declared = Cursor(text), Declarations(n, q)
         self.declared.is_magma = ":=" in self._cursor.text
         self._parser = Parser(self._cursor, self.declared)
         self._sections = {"": Section("", 1)}
         self._section = self._sections[""]
         self._first_data: int | None = None
         self._last_value_line = 0
+        self._assigned: str | None = None
+        self._meataxe: Nest | None = None
         self._open_cells: int | None = None
         self._after_data: Prose | None = None
         self.prose: list[Prose] = []
@@ -130,6 +135,8 @@ class Document:
     def _read_on(self) -> None:
         cursor = self._cursor
         if cursor.position == 0 or cursor.text[cursor.position - 1] == "\n":
+            if self._meataxe_matrix():
+                return
             line = cursor.line
             if run := cursor.take(_PLAIN_LINES):
                 if content := run[0].lstrip():
@@ -160,6 +167,19 @@ class Document:
         self._first_data = self._first_data or line
         return self._section
 
+    def _meataxe_matrix(self) -> bool:
+        matrix = meataxe.take_matrix(self._cursor, self.declared, self._first_data is None, self._meataxe is not None)
+        if matrix is None:
+            return False
+        section = self._data(matrix.line)
+        if self._meataxe is None or not section.values or section.values[-1] is not self._meataxe:
+            self._meataxe = Nest([], matrix.line)
+            section.values.append(self._meataxe)
+            section.commas.append(False)
+        self._meataxe.items.append(matrix)
+        self._last_value_line = self._cursor.line - 1
+        return True
+
     def _cell(self) -> bool:
         cursor, line = self._cursor, self._cursor.line
         if self._open_cells is None:
@@ -174,16 +194,22 @@ class Document:
         return True
 
     def _starts_a_value(self, text: str) -> bool:
-        call = re.match(r"(\w+)(?:\.\w+)?\s*\(", text)
-        starts = STARTS_A_VALUE.match(text) or (call and call[1] in self.declared.fields)
-        return bool(starts) and not _BRACKETED_TITLE.match(text)
+        if STARTS_A_VALUE.match(text) and not _BRACKETED_TITLE.match(text):
+            return True
+        return self._parser.starts_with_a_name(text)
 
     def _value(self) -> bool:
         cursor = self._cursor
         if not self._starts_a_value(cursor.text[cursor.position : cursor.position + 200]):
             return False
-        section = self._data(cursor.line)
-        section.values.append(self._parser.value())
+        section, start = self._data(cursor.line), cursor.position
+        value = self._parser.value()
+        self._parser.names.end_value(self._assigned, value, cursor.position - start)
+        if isinstance(value, Nest) and value.is_group:  # It is no sequel to matrices that are named alike.
+            section.has_moved = True
+            section = self._sections[f"group {start}"] = Section(self._assigned or section.name, value.line)
+        self._assigned = None
+        section.values.append(value)
         section.commas.append(False)
         self._last_value_line = cursor.line
         return True
@@ -227,6 +253,8 @@ class Document:
             self._after_data = None
         cursor.position = label.end()
         self._enter(name, line, None if number is None else int(number))
+        assigned = _ASSIGNED.fullmatch(label[0])
+        self._assigned = assigned["name"] if assigned else None
         return True
 
     def _is_aside(self, name: str) -> bool:
@@ -281,8 +309,11 @@ class Document:
     def _finish(self) -> None:
         if self._open_cells:
             raise InputError(f"line {self._open_cells}: the bracket {{ is never closed, so the file may be cut short")
+        if self._cursor.echo:
+            self.notes.append(f"skipped what the session printed on {listed_lines(self._cursor.echo)}")
         for each in self._sections.values():
-            if each.is_empty and each.name:
+            self._drop_used_values(each)
+            if each.is_empty and each.name and not each.has_moved:
                 self.notes.append(f"skipped line {each.line}, {shorten(each.name)!r}, which heads no data")
             if each.values and len(each.grid):
                 first, second = each.values[0].line, int(each.grid.lines[0])
@@ -290,9 +321,17 @@ class Document:
         self._refuse_changes()
         self._read_comments()
 
+    def _drop_used_values(self, section: Section) -> None:
+        used = self._parser.names.used
+        if used and any(id(value) in used for value in section.values):
+            kept = [i for i, value in enumerate(section.values) if id(value) not in used]
+            section.values, section.commas = [section.values[i] for i in kept], [section.commas[i] for i in kept]
+            section.has_moved = True
+
     def _refuse_changes(self) -> None:
         """A line that assigns to the data, or computes with it, is no title."""
         names = [re.escape(each.name) for each in self.sections if each.name.isidentifier()]
+        names += self._parser.names.values if self.prose else []
         if not names:
             return
         name = rf"(?<![\w|])(?:{'|'.join(names)})\b"

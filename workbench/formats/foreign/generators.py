@@ -20,6 +20,7 @@ from workbench.codes.orbits import Orbits
 from workbench.codes.restricted import Reversed
 from workbench.errors import InputError
 from workbench.formats import certificate
+from workbench.formats.foreign import orbiter
 from workbench.formats.foreign.maps import group_of, is_kept
 from workbench.formats.foreign.opened import Opened
 from workbench.formats.read import own_json
@@ -142,7 +143,7 @@ def read_group(path: str | Path, q: int, n: int) -> list[Isometry]:
     """
     text = read_text(path)
     try:
-        if (written := _own_group(text, q, n)) is not None:
+        if written := _own_group(text, q, n) or orbiter.from_command(text, q):
             return _foreign_group(written, q, n)
         if (data := own_json(text)) is None:
             return _foreign_group(text, q, n)

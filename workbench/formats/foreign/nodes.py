@@ -34,7 +34,8 @@ class Vector:
 class Nest:
     """A list of nodes. `is_matrix` if the notation says so, and `rank` where the file states the span's dimension.
 
-    `is_span` if the notation makes it one subspace, whose rows can then not be several words.
+    `is_span` if the notation makes it one subspace, whose rows can then not be several words. `is_group` if it
+    makes the items the generators of a group.
     """
 
     items: list[Node]
@@ -42,6 +43,7 @@ class Nest:
     is_matrix: bool = False
     rank: int | None = None
     is_span: bool = False
+    is_group: bool = False
 
 
 @dataclass(slots=True)

@@ -26,7 +26,7 @@ class Opened:
     def __init__(
         self, text: str, q: int | None, modulus: Modulus | None = None, for_vectors: bool = False, n: int | None = None
     ) -> None:
-        self.document = document = Document(text, n)
+        self.document = document = Document(text, n, q)
         sections = data_sections(document, for_vectors)
         if not sections:
             prose = document.prose

@@ -31,6 +31,7 @@ class Data:
     grid: Grid
     one_matrix: bool = False
     of_representatives: bool = False  # Its words say so themselves, whatever its name.
+    of_generators: bool = False  # Its notation makes it a group, whatever its name.
     conventions: tuple[Convention, ...] = ()  # Those that single matrices have for themselves.
 
     def __str__(self) -> str:
@@ -38,7 +39,7 @@ class Data:
 
     @property
     def is_group(self) -> bool:
-        return GROUP.fullmatch(plain_name(self.name)) is not None
+        return self.of_generators or GROUP.fullmatch(plain_name(self.name)) is not None
 
     @property
     def is_representatives(self) -> bool:
@@ -74,7 +75,8 @@ class _Layout:
             items = [Text(line, first.line) for line in first.text.split("\n") if line.strip()]
         else:
             items = [first]
-        return Data(section.name, first.line, self._grid(items), isinstance(first, Nest) and first.is_matrix)
+        is_matrix, is_group = (first.is_matrix, first.is_group) if isinstance(first, Nest) else (False, False)
+        return Data(section.name, first.line, self._grid(items), is_matrix, of_generators=is_group)
 
     def _side_by_side(self, items: list[Node]) -> list[Node]:
         """Outside all brackets, several rows on each line make a matrix."""
