@@ -1,10 +1,16 @@
 """A kernel gives its answer whatever has happened to the cache."""
 
+import gc
 import os
+import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import pytest
+
+from workbench.algebra.jit import inline
 
 SCRIPT = """
 from workbench.algebra.jit import kernel
@@ -57,3 +63,26 @@ def test_no_folder_for_a_cache(run, tmp_path):
     out, err = run(NUMBA_CACHE_DIR=nowhere, HOME=nowhere, XDG_CACHE_HOME=nowhere)
     assert out == ["42", "0"]
     assert sys.platform != "linux" or "cannot be cached" in err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs locks on files")
+def test_of_two_processes_that_start_together_one_compiles(run):
+    together = """
+import os, pathlib, time
+import workbench.algebra.jit
+pathlib.Path(f"{os.getpid()}.ready").touch()
+while len(list(pathlib.Path().glob("*.ready"))) < 2:
+    time.sleep(0.01)
+"""
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(run, [together] * 2)) == [(["42", "0"], ""), (["42", "1"], "")]
+
+
+def test_a_helper_is_compiled_once_for_all_constants_and_can_be_called_from_python():
+    @inline
+    def plus(x, y):
+        return x + y
+
+    assert numba.njit(lambda x: plus(x, 1) * plus(x, 2) * plus(x, x))(3) == 120
+    assert (len(plus.signatures), plus(2, 3), gc.isenabled()) == (1, 5, True)
+    assert pickle.loads(pickle.dumps(plus))(4, 5) == 9

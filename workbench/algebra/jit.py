@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -10,10 +11,14 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
 from workbench import clock
-from workbench.algebra.kernel_cache import enable_caching
+from workbench.algebra.kernel_cache import enable_caching, sole_compiler
+from workbench.caching import cached_property
 
 Array = np.ndarray[Any, Any]
 
@@ -22,20 +27,52 @@ Array = np.ndarray[Any, Any]
 _SHARED = zlib.crc32(
     b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in ("jit", "kernels", "lanes"))
 )
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _Kernel(CPUDispatcher):
+    """What `numba.njit` makes, but compiling less often."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile `f(x, 0)` for the constant 0, and again for any integer. LLVM folds constants anyway."""
+        named = {name: unliteral(each) for name, each in dict(kws).items()}
+        return super().get_call_template(tuple(map(unliteral, args)), named)
+
+    def compile(self, sig: Any) -> Any:
+        """Of several processes that want the kernel, one compiles it, and the others find it in the cache."""
+        with global_compiler_lock:
+            if self.is_compiling or (isinstance(sig, tuple) and sig in self.overloads):
+                return super().compile(sig)
+            with sole_compiler(self):
+                return super().compile(sig)
+
+
+class _Helper(_Kernel):
+    """Compiled without an entry from Python, which would be a second copy of it. A call from Python makes that."""
+
+    @cached_property
+    def _for_python(self) -> Any:
+        return _Kernel(self.py_func, targetoptions=dict(_OPTIONS))
+
+    def __call__(self, *args: Any, **kws: Any) -> Any:
+        return self._for_python(*args, **kws)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function`. It may call kernels of its own file, of `kernels` and of `lanes`."""
+    if numba.config.DISABLE_JIT:
+        return function
     function.__qualname__ += f"_{_SHARED:08x}"
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    if not numba.config.DISABLE_JIT:
-        enable_caching(compiled)
+    compiled = _Kernel(function, targetoptions=dict(_OPTIONS))
+    enable_caching(compiled)
     return compiled
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small allocation-free helper, without reference counting, so that LLVM inlines it."""
-    return numba.njit(nogil=True, error_model="numpy", forceinline=True, _nrt=False)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    return _Helper(function, targetoptions=_OPTIONS | {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True})
 
 
 @intrinsic
@@ -71,10 +108,19 @@ def random_state(random: np.random.Generator) -> Array:
 
 
 class _Compiling(event.Listener):
+    """Stops the searches' clock, and Python's collector, which would take a tenth of the compiler's time."""
+
+    def __init__(self) -> None:
+        self._was_collecting: list[bool] = []  # Compilations nest, and Numba runs them in one thread at a time.
+
     def on_start(self, _event: Any) -> None:
         clock.pause()
+        self._was_collecting.append(gc.isenabled())
+        gc.disable()
 
     def on_end(self, _event: Any) -> None:
+        if self._was_collecting.pop():
+            gc.enable()
         clock.resume()
 
 

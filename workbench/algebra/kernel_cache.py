@@ -5,11 +5,19 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import pickle
+import sys
+import time
 import warnings
+from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 from numba.core import caching, serialize
+
+from workbench import clock
+
+_LONGEST_WAIT = 60.0  # Seconds, for another process that is compiling. It may have been suspended.
 
 
 @cache
@@ -52,6 +60,7 @@ class _ForgivingCache(caching.FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._cache_file = _CheckedFile(self._cache_file)
+        self.lock_path = Path(self.cache_path) / f"{self._impl.filename_base}.lock"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -74,3 +83,33 @@ def enable_caching(dispatcher: Any) -> None:
         dispatcher._cache = _ForgivingCache(dispatcher.py_func)
     except (OSError, RuntimeError):
         _warn_once()
+
+
+def _lock(file: IO[bytes]) -> None:
+    """Lock the file until it is closed, or give up waiting. The searches' clock stands still meanwhile."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    end = time.monotonic() + _LONGEST_WAIT
+    clock.pause()
+    try:
+        while time.monotonic() < end:
+            with contextlib.suppress(BlockingIOError):
+                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            time.sleep(0.02)
+    finally:
+        clock.resume()
+
+
+@contextlib.contextmanager
+def sole_compiler(dispatcher: Any) -> Iterator[None]:
+    """Wait while another process compiles this function. It only saves work, so a lock that fails is done without.
+
+    A kernel is locked before those that it calls, so two processes never wait for each other.
+    """
+    with contextlib.ExitStack() as held:
+        if isinstance(dispatcher._cache, _ForgivingCache):
+            with contextlib.suppress(OSError):
+                _lock(held.enter_context(dispatcher._cache.lock_path.open("ab")))
+        yield
