@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -43,16 +44,22 @@ def _generators(path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
 
 
 def _subcode(path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
-    """A code with smaller matrices goes to the top right of the diagram."""
+    """Smaller matrices go to the top right of the diagram. They are mirrored only if they do not fit as written."""
     from workbench.algebra.subspace import format_row
     from workbench.rank.code import RankCode, resize
     from workbench.runs.checked import verified
 
-    code, shape = verified(path, q=given["q"], delta=given["delta"]), _diagram(given).shape
+    code, diagram = verified(path, q=given["q"], delta=given["delta"]), _diagram(given)
     assert isinstance(code, RankCode)
-    if not code.dimension or resize(code.mirrored, *shape).sum() != code.basis.sum():
-        raise InputError(f"the code in {path} " + ("does not fit the diagram" if code.dimension else "has no basis"))
-    return tuple(format_row(code.field.q, row[::-1]) for matrix in resize(code.mirrored, *shape) for row in matrix)
+    if not code.dimension:
+        raise InputError(f"the code in {path} has no basis")
+    for is_mirrored, basis in ((False, code.mirrored), (True, code.basis)):
+        placed = resize(basis, *diagram.shape)[:, :, ::-1]
+        if placed[:, diagram.mask()].sum() == basis.sum():
+            if is_mirrored:
+                warnings.warn(f"the matrices in {path} are mirrored, to put their dots at the right", stacklevel=1)
+            return tuple(format_row(code.field.q, row) for matrix in placed for row in matrix)
+    raise InputError(f"the code in {path} does not fit the diagram")
 
 
 @dataclass(frozen=True, kw_only=True)

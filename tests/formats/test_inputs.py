@@ -13,8 +13,8 @@ CASES = list(csv.DictReader((INPUTS / "cases.csv").read_text().splitlines()))
 def test_the_right_answer_or_a_refusal_that_says_where(cli, case):
     ran = cli("", *(word.format(INPUTS / case["file"], folder=INPUTS) for word in case["command"].split()), "--json")
     if case["may_refuse"] and ran.status == 2:
-        assert (ran.out, ran.err.count("\n")) == ("", 1)
-        assert re.search(r'line \d|"dimension"', ran.err)
+        assert (ran.out, ran.err.count("error: ")) == ("", 1)
+        assert re.search(r'line \d|"dimension"|give -n', ran.err)
         return
     expected = dict(pair.split("=") for pair in case["right_answer"].split())
     assert ran.status == (expected.get("valid") == "false"), ran.err

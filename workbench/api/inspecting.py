@@ -15,10 +15,11 @@ from workbench.analysis import collineations, distributions
 from workbench.api.codes import File
 from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError, LimitError
+from workbench.formats.certificate import Certificate
 from workbench.formats.foreign.generators import group_text, map_json
 from workbench.parameters import decimal
 from workbench.rank.code import RankCode
-from workbench.runs.checked import verified
+from workbench.runs.checked import as_certificate, code_of, verified
 from workbench.text import require_writable, write_atomically
 
 T = TypeVar("T")
@@ -142,6 +143,21 @@ def _plain_facts(code: SubspaceCode | RankCode) -> dict[str, Any]:
     return {"fields": code.field, "lengths": code.n, "sizes": decimal(code.size), "dimensions": sorted(code.dimensions)}
 
 
+def _length(code: SubspaceCode | RankCode) -> int:
+    return sum(code.diagram.shape) if isinstance(code, RankCode) else code.n
+
+
+def _refuse_guesses(one: Certificate, other: Certificate) -> None:
+    """The first code's field or length may have been taken too small, and then it cannot tell the codes apart."""
+    ours, theirs = one.code.field, other.code.field
+    if "q" in one.guessed and ours.p == theirs.p and ours.q < theirs.q:
+        raise InputError(f"one file does not state its field, and fits {ours} where the other has {theirs}; give -q")
+    if "n" in one.guessed and _length(one.code) < _length(other.code):
+        raise InputError(
+            "one file does not state the length of its packed integers, and the other's is larger; give -n"
+        )
+
+
 def _distribution(code: SubspaceCode | RankCode) -> dict[int, int]:
     return distributions.rank_counts(code) if isinstance(code, RankCode) else distributions.distance_counts(code)
 
@@ -156,9 +172,12 @@ def equivalent(first: File, second: File, **reading: Any) -> Equivalence:
         second: Another of the same kind.
         **reading: As for `verify`, for both.
     """
-    one, other = (verified(each, **reading) for each in (first, second))
+    files = [as_certificate(each, **reading) for each in (first, second)]
+    one, other = map(code_of, files, (first, second))
     if isinstance(one, RankCode) != isinstance(other, RankCode):
         raise InputError("one is a subspace code and the other a rank-metric code")
+    _refuse_guesses(*files)
+    _refuse_guesses(*reversed(files))
     q = one.field.q
     for (name, ours), theirs in zip(_plain_facts(one).items(), _plain_facts(other).values(), strict=True):
         if ours != theirs:

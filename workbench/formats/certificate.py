@@ -74,7 +74,10 @@ class Certificate:
     """A code, what is claimed of it, and how it was found.
 
     `amount` is the stated size or dimension, and `refutation` the record of an exhaustive search that found no
-    rank-metric code of some larger dimension. For somebody else's file, `reading` says how it was read.
+    rank-metric code of some larger dimension.
+
+    Somebody else's file has more. `reading` says how it was read, and `guessed` has "q" or "n" if that was taken to be
+    the least that fits. Its rank-metric code is as written, and `diagram` is the one that it is meant to lie on.
     """
 
     code: SubspaceCode | RankCode
@@ -85,6 +88,8 @@ class Certificate:
     claims_distance: bool = True
     claims: tuple[Claim, ...] = ()
     reading: str | None = None
+    guessed: frozenset[str] = frozenset()
+    diagram: FerrersDiagram | None = None
 
 
 class Writer:

@@ -23,7 +23,11 @@ def verify_certificate(
     if isinstance(code, SubspaceCode):
         verdict = verify_code(code, method, certificate.k, certificate.amount)
     else:
-        verdict = verify_rank_code(code, certificate.amount)
+        verdict = verify_rank_code(
+            dataclasses.replace(code, recipe=None) if method == "words" else code, certificate.amount
+        )
+        if certificate.diagram is not None:
+            verdict = dataclasses.replace(verdict, facts=verdict.facts | {"rows": list(certificate.diagram.rows)})
         if verdict.valid and replay and certificate.refutation is not None:
             verdict = verify_refutation(code, certificate.refutation, verdict, how or Replaying())
     verdict = dataclasses.replace(verdict, read_as=certificate.reading)

@@ -28,7 +28,11 @@ def as_certificate(source: Any, **reading: Any) -> Certificate:
 
 def verified(source: Any, **reading: Any) -> SubspaceCode | RankCode:
     """The code, once verified. A file that claims no distance gets the one that was found."""
-    certificate = as_certificate(source, **reading)
+    return code_of(as_certificate(source, **reading), source)
+
+
+def code_of(certificate: Certificate, source: Any) -> SubspaceCode | RankCode:
+    """As `verified`, for what `as_certificate` made of this source."""
     code, verdict = certificate.code, verify_certificate(certificate, replay=False)
     require_valid(verdict, str(source) if isinstance(source, str | os.PathLike) else "the code")
     if isinstance(code, SubspaceCode) and not certificate.claims_distance:

@@ -19,7 +19,7 @@ from workbench.formats.foreign.conventions import topic_of
 from workbench.formats.foreign.document import listed_lines
 from workbench.formats.foreign.maps import group_of, is_kept
 from workbench.formats.foreign.opened import Opened
-from workbench.formats.foreign.rank_codes import outside_diagram, rank_code
+from workbench.formats.foreign.rank_codes import diagram_of, rank_code
 from workbench.formats.foreign.sections import Data
 from workbench.formats.foreign.shapes import Matrices, read_matrices
 from workbench.formats.foreign.statements import Statement, plain_name, settle
@@ -54,6 +54,11 @@ def _distance_claims(stated: list[Statement], checked: int | None) -> Iterator[C
     return (Claim(str(each), distance=each.value) for each in stated if each.value > (checked or 0))
 
 
+def _guessed(file: Opened, found: Matrices, n: int | None) -> frozenset[str]:
+    is_guessed = {"q": file.is_field_guessed, "n": found.layout == "packed" and n is None}
+    return frozenset(name for name in is_guessed if is_guessed[name])
+
+
 def _is_rank_metric(file: Opened, words: Data, options: Options) -> bool:
     if options.delta is not None or options.d is not None:
         return options.delta is not None
@@ -78,7 +83,7 @@ def _read_rank_code(file: Opened, words: Data, options: Options, by_columns: boo
         raise InputError(
             f"line {found.lines[(found.heights != options.k).argmax()]}: the matrix does not have k = {options.k} rows"
         )
-    code, what, claims = rank_code(file.field, found, delta, by_columns, words.name, file.document.notes)
+    code, what, claims = rank_code(file.field, found, delta, by_columns, words.name)
     sizes = len(found.heights), code.field.q**code.dimension
     for each in _about(file.statements, "size", "dimension"):
         if each.value not in (sizes if each.topic == "size" else (code.dimension,)):
@@ -86,7 +91,8 @@ def _read_rank_code(file: Opened, words: Data, options: Options, by_columns: boo
     for each in _about(file.statements, "least"):
         if each.value > sizes[1]:
             claims.append(Claim(f"{each}, but the code has dimension {code.dimension}", each.firm))
-    claims += outside_diagram(found, by_columns, _about(file.statements, "diagram"))
+    diagram, false_diagrams = diagram_of(code, _about(file.statements, "diagram"))
+    side = "" if code.fitted(diagram).dimension == code.dimension else ", with the dots at the left"
     if unread := _about(file.statements, "n", "k", "count", "M", "dimensions") + [
         each for each in _about(file.statements, "d") if each not in stated
     ]:
@@ -99,7 +105,13 @@ def _read_rank_code(file: Opened, words: Data, options: Options, by_columns: boo
             f"{file.group} could be a group that the code is to be closed under, which is read only for subspace codes"
         )
     file.finish(found.width, int(found.heights.min()) if found.layout == "packed" else None)
-    return Certificate(code, claims=(*claims, *_distance_claims(stated, delta)), reading=f"{what}: {found}")
+    return Certificate(
+        code,
+        claims=(*claims, *false_diagrams, *_distance_claims(stated, delta)),
+        reading=f"{what}{side}: {found}",
+        diagram=diagram,
+        guessed=_guessed(file, found, options.n),
+    )
 
 
 def _subspaces(file: Opened, found: Matrices) -> list[Array]:
@@ -195,6 +207,7 @@ def _read_subspace_code(file: Opened, words: Data, options: Options) -> Certific
         claims_distance=d is not None,
         claims=tuple(claims),
         reading=f"{what}: {found}",
+        guessed=_guessed(file, found, n),
     )
 
 

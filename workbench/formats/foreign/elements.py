@@ -42,7 +42,7 @@ def _gap_orders(tokens: Iterable[str]) -> set[int]:
     return {int(base) ** int(exponent or 1) for base, exponent in set(_GAP_ROOT.findall(" ".join(tokens)))}
 
 
-def _stated_order(statements: list[Statement], q: int | None) -> int | None:
+def stated_order(statements: list[Statement], q: int | None) -> int | None:
     primes, degrees = ([each for each in statements if each.topic == topic and each.firm] for topic in "pe")
     powers = [
         Statement("q", p.value ** min(e.value, 9), p.line, f"{p.text} and {e.text}") for p in primes for e in degrees
@@ -59,7 +59,7 @@ def _stated_order(statements: list[Statement], q: int | None) -> int | None:
 
 def field_of(statements: list[Statement], tokens: Iterable[str], q: int | None) -> Field:
     """The field that the option and the file give; or else the smallest that holds GAP's elements."""
-    order, subfields = _stated_order(statements, q), sorted(_gap_orders(tokens))
+    order, subfields = stated_order(statements, q), sorted(_gap_orders(tokens))
     if order is None and not subfields:
         raise InputError("it does not say which field it is over; give -q")
     if order is None:

@@ -8,7 +8,7 @@ import warnings
 from workbench.errors import InputError
 from workbench.formats.foreign.conventions import Convention, refuse_in_text, refuse_without_group
 from workbench.formats.foreign.document import Document
-from workbench.formats.foreign.elements import Elements, field_of
+from workbench.formats.foreign.elements import Elements, field_of, stated_order
 from workbench.formats.foreign.moduli import Modulus, plain_mathematics, refuse_skipped_modulus
 from workbench.formats.foreign.sections import Data, data_sections, words_and_group
 from workbench.formats.foreign.statements import Statement, settle
@@ -40,6 +40,7 @@ class Opened:
         about_entries = [] if for_vectors else self.statements
         tokens, declared = [text for data in sections for text in data.grid.texts], document.declared
         self.field = field_of(about_entries, tokens, q)
+        self.is_field_guessed = stated_order(about_entries, q) is None
         self.elements = Elements(self.field, about_entries, modulus, tokens, declared.roots, declared.coerced)
         if modulus is None and not for_vectors:
             refuse_skipped_modulus(self.field, self.elements.modulus or self.field.modulus, document.skipped)

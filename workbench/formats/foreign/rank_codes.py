@@ -15,7 +15,7 @@ from workbench.formats.certificate import Claim
 from workbench.formats.foreign.shapes import Matrices
 from workbench.formats.foreign.statements import Statement, plain_name
 from workbench.parameters import MAX_N, integer
-from workbench.rank.code import RankCode, resize
+from workbench.rank.code import RankCode
 from workbench.rank.diagram import FerrersDiagram
 
 _MOST_COMPARED = 3000  # Words of a list that is not linear, each against each.
@@ -27,12 +27,11 @@ def _enclosing(support: Array) -> FerrersDiagram:
     return FerrersDiagram(tuple(np.maximum.accumulate(lengths[::-1])[::-1].tolist()))
 
 
-def _on_its_diagram(field: Field, basis: Array, delta: int, notes: list[str]) -> RankCode:
-    right, left = (_enclosing(side.max(axis=0) > 0) for side in (basis[:, :, ::-1], basis))
-    if left.dots < right.dots:
-        notes.append("the dots stand at the left, so the matrices are mirrored to put them at the right")
-    diagram, mirrored = (left, basis) if left.dots < right.dots else (right, basis[:, :, ::-1])
-    return RankCode(field, diagram, delta, resize(mirrored, *diagram.shape)[:, :, ::-1].copy())
+def _as_written(field: Field, basis: Array, delta: int) -> RankCode:
+    """The code on the least diagram that has the shape of its matrices, which are neither cut nor mirrored."""
+    support = basis[:, :, ::-1].max(axis=0) > 0
+    support[0, -1] = support[-1, 0] = True
+    return RankCode(field, _enclosing(support), delta, basis.copy())
 
 
 def _close_pair(field: Field, words: Array, delta: int) -> tuple[int, int] | None:
@@ -53,7 +52,7 @@ def _listed_as(name: str) -> Literal["basis", "words"] | None:
 
 
 def rank_code(
-    field: Field, found: Matrices, delta: int, by_columns: bool, name: str, notes: list[str]
+    field: Field, found: Matrices, delta: int, by_columns: bool, name: str
 ) -> tuple[RankCode, str, list[Claim]]:
     """(the code, what the matrices were taken for, what is already known to be false).
 
@@ -80,8 +79,8 @@ def rank_code(
             f"{len(span)}, or a basis that is dependent; name the list 'codewords' or 'basis'"
         )
     if listed_as == "basis" or (listed_as is None and like_a_basis):
-        return _on_its_diagram(field, words, delta, notes), "a basis", []
-    code = _on_its_diagram(field, span, delta, notes)
+        return _as_written(field, words, delta), "a basis", []
+    code = _as_written(field, span, delta)
     if fills_span:
         return code, "all the words" if has_zero else "all the nonzero words", []
     if pair := _close_pair(field, words, delta):
@@ -98,7 +97,7 @@ def rank_code(
             f"line {found.lines[0]}: its {len(words)} matrices are neither a basis nor all {field.q}^{len(span)} "
             "words of their span; only linear rank-metric codes are read"
         )
-    return _on_its_diagram(field, words, delta, notes), "a basis", []
+    return _as_written(field, words, delta), "a basis", []
 
 
 def _fits(support: Array, rows: tuple[int, ...]) -> bool:
@@ -108,22 +107,24 @@ def _fits(support: Array, rows: tuple[int, ...]) -> bool:
     return not (support & outside).any() or not (support[:, ::-1] & outside).any()
 
 
-def outside_diagram(found: Matrices, by_columns: bool, stated: list[Statement]) -> list[Claim]:
-    """The stated diagrams that the matrices do not lie on.
+def diagram_of(code: RankCode, stated: list[Statement]) -> tuple[FerrersDiagram, list[Claim]]:
+    """(the diagram that the file states, or else the least with dots at either side; the stated ones that are false).
 
     Unless its name says which, a list may give the rows or the columns. It may start from either end.
     """
-    support: Array = found.of_height(found.heights[0]).max(axis=0) > 0
-    support, claims = support.T if by_columns else support, []
+    support: Array = code.basis.max(axis=0) > 0
+    right, left = _enclosing(support[:, ::-1]), _enclosing(support)
+    fitting, claims = [], []
     for each in stated:
-        lengths = tuple(sorted(each.value, reverse=True))
-        as_rows = _fits(support, lengths) or _fits(support, each.value)
-        as_columns = _fits(support, tuple(sum(length > i for length in lengths) for i in range(len(support))))
+        rows = tuple(sorted(each.value, reverse=True))
+        conjugate = tuple(sum(length > i for length in rows) for i in range(min(max(rows, default=0), MAX_N)))
         name = plain_name(each.text)
+        readings = [rows] if "row" in name else [conjugate] if "column" in name else [rows, conjugate]
+        fitting += [reading for reading in readings if _fits(support, reading)]
+        as_rows, as_columns = _fits(support, rows) or _fits(support, each.value), _fits(support, conjugate)
         if not (as_rows if "row" in name else as_columns if "column" in name else as_rows or as_columns):
-            claims.append(
-                Claim(
-                    f"{each}, but a matrix has an entry outside that diagram", each.firm and not (as_rows or as_columns)
-                )
-            )
-    return claims
+            is_firm = each.firm and not (as_rows or as_columns)
+            claims.append(Claim(f"{each}, but a matrix has an entry outside that diagram", is_firm))
+    if fitting and max(len(fitting[0]), *fitting[0]) <= MAX_N:
+        return FerrersDiagram(fitting[0]), claims
+    return min(right, left, key=lambda diagram: diagram.dots), claims

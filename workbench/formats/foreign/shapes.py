@@ -184,7 +184,8 @@ def read_matrices(
         width = rows.entries.shape[1]
         document.notes.append(f"took rows of length {width}, the least that holds the packed integers; -n sets another")
     # Single rows are points only in a list, or if the user names a layout that has a word a line.
-    points = k == 1 or (not k and rows.layout != "rows" and (grid.kind == "list" or layout in ("digits", "packed")))
+    has_a_word_an_item = grid.kind == "list" or layout in ("digits", "packed")
+    points = has_a_word_an_item and (k == 1 or (not k and rows.layout != "rows"))
     points = points or bool(grid.ranks)  # An item with a dimension of its own is a whole word.
     if grid.kind != "matrices" and len(grid) > 1 and heights.max() == 1 and (data.one_matrix or not points):
         heights = _heights(document, data, grid, rows, field, k, layout == "rows")
