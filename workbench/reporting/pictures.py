@@ -67,7 +67,8 @@ def atlas_figure(results: Sequence[Probe]) -> Figure:
         lines += np.array(kinds + [np.nan] * (-len(kinds) % across + across)).reshape(-1, across).tolist()
     unsettled = sorted(
         (r for r in results if r.status != "attained"), key=lambda r: (r.status != "refuted", r.delta, r.rows)
-    )[:_DRAWN]
+    )
+    left_out, unsettled = unsettled[_DRAWN:], unsettled[:_DRAWN]
     heights = [8.4 / across * len(lines) + 1, 1.45 * -(-len(unsettled) // 6) + 0.01]
     figure = Figure(figsize=(9.5, sum(heights)), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
@@ -91,6 +92,8 @@ def atlas_figure(results: Sequence[Probe]) -> Figure:
         ncols=4,
         frameon=False,
     )
+    if left_out:
+        bottom.supxlabel(f"{len(left_out)} more are not drawn here; an .html page has them all.", size=9)
     for number, result in enumerate(unsettled, 1):
         axes = bottom.add_subplot(-(-len(unsettled) // 6), 6, number)
         rows, columns = np.nonzero(FerrersDiagram(result.rows).mask())
