@@ -13,7 +13,7 @@ from workbench.algebra.field import field
 
 
 def run() -> None:
-    for name, limit in (("with first compilation", 120), ("warm", 30)):
+    for name, limit in (("with first compilation", 25), ("warm", 10)):
         ran = command("run", NUMBA_CACHE_DIR=os.path.abspath("cache"))
         met = ran.seconds < limit and ran.mebibytes < 1024
         row(f"main job, {name}", f"{ran.seconds:.1f} s, {ran.mebibytes} MiB", f"{limit} s, 1 GiB", met)

@@ -79,7 +79,7 @@ def test_the_lexicode_for_n_10_has_18_words():
     assert len(workbench.skeleton(q=2, n=10, d=4, k=4, strategy="lexicode").skeleton) == 18
 
 
-def test_the_main_job(cli):
+def test_the_main_job(cli, monkeypatch):
     ran = cli("run --json")
     assert ran.status == 0
     sizes = {}
@@ -95,6 +95,13 @@ def test_the_main_job(cli):
     assert sizes["augmented"][2, 7, 3, None][0] >= 595
     for cell, size in {(2, 10, 4, 5): 1167355, (2, 10, 6, 5): 32844, (2, 13, 6, 4): 266739}.items():
         assert sizes["searched"][cell] == [size]
-    rows = [line.split() for line in cli("run --steps 30").out.splitlines()]
-    assert ["2", "21", "8", "5", "4311812105*", "4311812105"] in [row[:6] for row in rows]
-    assert ["2", "7", "3", "mixed", "394*", "394"] in [row[:6] for row in rows]
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.delenv("WORKBENCH_LIBRARY")
+    lines = cli("run").out.splitlines()
+    assert (len(lines) <= 40, max(map(len, lines)) <= 80) == (True, True)
+    rows = [line.split() for line in lines]
+    assert ["A_2(21,8;5)", "4311812105", "4311812105"] in [row[:3] for row in rows]
+    assert ["Hamming", "394", "394"] in rows
+    held = workbench.code(q=2, n=8, d=4, k=4).size
+    assert ["A_2(8,4;4)", "4573", "4573", "4802", "b", str(held), "6477", "LEAD"] in rows
+    assert f"A_2(8,4;4) is {held - 4802} words above the best known in 2025" in lines[1]

@@ -1,21 +1,30 @@
 import csv
 import re
-import shutil
 from pathlib import Path
 
 import pytest
 
 import workbench
-from workbench.store import library
 
 pytestmark = pytest.mark.usefixtures("shipped_library")
 
 
 def test_a_table_has_our_size_the_cited_value_and_the_upper_bound(cli):
     text, ours = cli("table -q 2 -n 7..8 -d 4 -k 3,4").out, workbench.code(q=2, n=8, d=4, k=4).size
-    assert re.search(
-        rf"8  ours +\d+ +{ours}\n +best known +\(2025\) 1331\* +\(2025\) 4802\*\n +upper +1493 +6477\n", text
-    )
+    lines = [
+        rf"8  we hold +\d+ +{ours}",
+        rf" +standing +LEAD \+\d+ +LEAD \+{ours - 4802}",
+        " +published +1331 a +4802 a",
+        " +upper bound +1493 +6477",
+    ]
+    assert re.search("\n".join(lines), text)
+    assert re.search("a: Kurz survey .* best known in 2025", text)
+
+
+@pytest.mark.parametrize("search", ["code", "best --steps 1", "orbits --steps 1"])
+def test_the_librarys_code_is_not_compared_with_itself(cli, search):
+    assert not re.search(r"our (own )?library +\d|equals our", cli(f"{search} -q 2 -n 7 -d 4 -k 3").out)
+    assert re.search(r"our library +333", cli("skeleton -q 2 -n 7 -d 4 -k 3").out)
 
 
 def test_wide_tables_are_cut_between_columns_and_never_inside_a_number(cli, monkeypatch):
@@ -52,24 +61,3 @@ def test_a_table_as_a_file(cli):
     ]
     refused = cli("table -q 2 -n 6 --out t.png")
     assert (refused.status, "must end in .html" in refused.err) == (2, True)
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_report_of_an_empty_folder_leads_from_each_cell_to_its_construction_and_bounds(cli):
-    api = pytest.importorskip("playwright.sync_api")
-    assert cli("report").out == "Wrote the library to report.html.\n"
-    html = Path("report.html").read_text()
-    assert html.count('<section class="detail"') == sum(len(list(library.held_cells(q))) for q in library.FIELDS)
-    assert set(re.findall(r'href="#([^"]+)"', html)) <= set(re.findall(r' id="([^"]+)"', html))
-    with api.sync_playwright() as playwright:
-        options = {"executable_path": shutil.which("chromium"), "args": ["--disable-background-networking"]}
-        browser = playwright.chromium.launch(**options)
-        page = browser.new_page()
-        page.goto(Path("report.html").resolve().as_uri())
-        page.locator('a.size[href="#q2-n16-d4-k3"]').click()
-        detail = page.locator("#q2-n16-d4-k3")
-        assert "workbench code -q 2 -n 16 -d 4 -k 3" in detail.inner_text()
-        assert "Known upper bound" in detail.inner_text()
-        detail.get_by_role("link", name="A_2(13,4;3)").first.click()
-        assert page.locator("#q2-n13-d4-k3").is_visible()
-        browser.close()

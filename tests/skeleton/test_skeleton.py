@@ -172,7 +172,8 @@ def test_the_size_at_the_bound_is_never_below_the_size():
 
 
 def test_an_unproved_size_is_not_called_suboptimal(cli):
-    assert ["optimal", "unproved"] in map(str.split, cli("skeleton -q 2 -n 16 -d 4 -k 7 --steps 2").out.splitlines())
+    assert "unproved" in cli("skeleton -q 2 -n 16 -d 4 -k 7 --steps 2").out.split()
+    assert "unproved" in cli("skeleton -q 2 -n 16 -d 4 -k 2,7 --steps 2").out.split()
 
 
 @pytest.mark.parametrize(

@@ -118,11 +118,11 @@ def test_constructed_sizes_are_starting_values():
 @pytest.mark.parametrize(
     ("cell", "size", "standing", "start", "end"),
     [
-        ((2, 10, 4, 5), 1167355, "below", "below the computed lower bound", "and below a value published in 2019"),
-        ((2, 10, 4, 5), 1178312, "below", "below the computed lower bound", "but above a value published in 2019"),
-        ((2, 10, 4, 5), 1188659, "above_published", "above a value published in 2019", "the recursions pass too"),
+        ((2, 10, 4, 5), 1167355, "below", "below the computed lower bound", "and below a formula published in 2019"),
+        ((2, 10, 4, 5), 1178312, "below", "below the computed lower bound", "but above a formula published in 2019"),
+        ((2, 10, 4, 5), 1188659, "above_published", "above a formula published in 2019", "the recursions pass too"),
         ((2, 13, 6, 4), 266501, "equal_published", "equals a value published in 2008", "not known to be the best"),
-        ((4, 6, 4, 3), 4136, "below", "below a value published in 2014", "not known to be the best"),
+        ((4, 6, 4, 3), 4136, "below", "below a formula published in 2014", "not known to be the best"),
         ((2, 7, 3, None), 666, "above", "above the bundled table (Kurz", "the best known in 2025"),
         ((3, 7, 4, 3), 6978, "below", "below the bundled table (github", "the best known in 2026"),
         ((3, 6, 4, 3), 754, "equal", "equals the bundled table (Kurz", "the best known in 2025"),

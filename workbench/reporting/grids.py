@@ -6,21 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from workbench.parameters import decimal
-from workbench.reporting.sheet import Sheet
-from workbench.reporting.sheets import marked
+from workbench.reporting.comparison import Comparison
+from workbench.reporting.sheet import Sheet, notes_text
 from workbench.runs.lookup import TableCell
-from workbench.tables.bound import Kind
 
-_LINES = ("ours", *(kind.value for kind in Kind if kind is not Kind.CONSTRUCTED), "upper", "of upper")
+_LINES = ("we hold", "standing", "published", "formula", "your table", "derived", "upper bound", "of upper")
 _UNLIMITED = 1 << 20
-_LEGEND = (
-    "Ours are sizes of codes that we hold; `workbench code` rebuilds and verifies",
-    "one. Exact, best known and published values are cited. A best known value was",
-    "the best in its year, and one that is only published may have been passed.",
-    "A computed or derived lower bound is shown where it passes all of these.",
-    "Values marked * are cited, and those marked + rest on cited values.",
-    "`workbench bounds` gives every source.",
-)
+_LEGEND = "`workbench code` rebuilds and verifies a code that we hold, and `workbench bounds` gives every source."
+_Shown = dict[tuple[int, int | None], dict[str, str]]  # The lines of each cell, by n and k.
 
 
 @dataclass
@@ -49,40 +42,49 @@ def grids(cells: Iterable[TableCell]) -> list[Grid]:
     return [found[key] for key in sorted(found)]
 
 
-def _lines(cell: TableCell) -> dict[str, str]:
-    """What a cell shows, by the name of its line. A number without a mark is padded, so that the digits line up."""
-    known, lower = cell.known, cell.known.best_lower
-    lines = {"ours": "- " if cell.size is None else f"{decimal(cell.size)} ", "upper": marked(known.best_upper, " ")}
-    if cell.ratio_to_upper:
-        lines["of upper"] = f"{cell.ratio_to_upper} "
-    if cited := known.best_cited:
-        lines[cited.kind.value] = (f"({cited.year}) " if cited.year else "") + marked(cited)
-    if not lower.cited and lower.value > (cell.size or 0):
-        lines[lower.kind.value] = marked(lower, " ")
+def _lines(cell: TableCell, comparison: Comparison) -> dict[str, str]:
+    """What a cell shows, by the name of its line. All is padded like a number with a letter, so that digits line up."""
+    lines = comparison.columns(cell.known, cell.size)
+    lines["we hold"] = "-  " if cell.size is None else f"{decimal(cell.size)}  "
+    lines["standing"] = lines["standing"] and f"{lines['standing']}  "
+    lines["of upper"] = f"{cell.ratio_to_upper}  " if cell.ratio_to_upper else ""
+    lines["upper bound"] += " "
+    lines["derived"] = lines["derived"] and f"{lines['derived']}  "
+    published = lines.pop("published")
+    if best := cell.known.best_published:
+        lines["formula" if best.is_formula else "published"] = published
     return lines
 
 
-def _sheet(grid: Grid, dimensions: Sequence[int | None]) -> Sheet:
+def _sheet(grid: Grid, shown: _Shown, dimensions: Sequence[int | None]) -> Sheet:
     rows = []
     for n in grid.lengths:
-        shown = [_lines(grid.cells[n, k]) if (n, k) in grid.cells else {} for k in dimensions]
-        names = [name for name in _LINES if any(name in lines for lines in shown)]
-        rows += [[str(n) if name == "ours" else "", name, *(each.get(name, "") for each in shown)] for name in names]
-    header = ["n", f"q = {grid.q}, d = {grid.d}", *("mixed " if k is None else f"k = {k} " for k in dimensions)]
+        cells = [shown.get((n, k), {}) for k in dimensions]
+        names = [name for name in _LINES if any(lines.get(name) for lines in cells)]
+        rows += [[str(n) if name == "we hold" else "", name, *(each.get(name, "") for each in cells)] for name in names]
+    header = ["n", f"q = {grid.q}, d = {grid.d}", *("mixed  " if k is None else f"k = {k}  " for k in dimensions)]
     return Sheet(header, rows, right_aligned=range(2, len(header)), keys=1)
 
 
-def _bands(grid: Grid, width: int) -> Iterator[str]:
+def _bands(grid: Grid, comparison: Comparison, width: int) -> Iterator[str]:
     """As many columns side by side as fit. No number is ever broken, so a single one may be wider."""
+    shown = {
+        (n, k): _lines(grid.cells[n, k], comparison)
+        for n in grid.lengths
+        for k in grid.dimensions
+        if (n, k) in grid.cells
+    }
     band: list[int | None] = []
     for k in grid.dimensions:
-        if band and max(map(len, _sheet(grid, [*band, k]).text(_UNLIMITED).splitlines())) > width:
-            yield _sheet(grid, band).text(width)
+        if band and max(map(len, _sheet(grid, shown, [*band, k]).text(_UNLIMITED).splitlines())) > width:
+            yield _sheet(grid, shown, band).text(width)
             band = []
         band.append(k)
-    yield _sheet(grid, band).text(width)
+    yield _sheet(grid, shown, band).text(width)
 
 
 def grids_text(cells: Iterable[TableCell], width: int) -> str:
     """The tables for a terminal of this width."""
-    return "\n\n".join([*(band for grid in grids(cells) for band in _bands(grid, width)), "\n".join(_LEGEND)])
+    comparison = Comparison()
+    tables = [band for grid in grids(cells) for band in _bands(grid, comparison, width)]
+    return "\n\n".join([*tables, notes_text([*comparison.notes(), _LEGEND], width)])

@@ -6,7 +6,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 from workbench.reporting import layout
@@ -16,6 +16,13 @@ def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
+def notes_text(notes: Sequence[str], width: int) -> str:
+    """Each note starts a line. A source, which starts with its letter, hangs from that."""
+    return "\n".join(
+        line for note in notes for line in layout.wrap(one_line(note), width, "  " * bool(re.match("[a-z]+: ", note)))
+    )
+
+
 @dataclass
 class Sheet:
     header: list[str]
@@ -23,6 +30,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     right_aligned: Container[int] = ()  # Besides the columns of plain numbers.
     keys: int = 0  # How many columns name a row. Each part of a table that is too wide repeats them.
+    under: Sequence[str] = ()  # For the terminal, a line under each row: what is too long for a column.
 
     @property
     def numeric(self) -> list[bool]:
@@ -38,6 +46,7 @@ class Sheet:
 
     def _band(self, band: layout.Band) -> str:
         numeric, lines = self.numeric, []
+        under = iter(self.under if len(self.header) - 1 in band else ())
 
         def padded(text: str, column: int) -> str:
             gap = " " * (band[column] - layout.width_of(text))
@@ -50,18 +59,22 @@ class Sheet:
             ]
             if row is self.header:
                 lines.append("-" * (sum(band.values()) + layout.GAP * (len(band) - 1)))
+            elif line := next(under, ""):
+                lines.append(f"  {one_line(line)}")
         return "\n".join(lines)
 
     def _record(self, row: list[str], width: int) -> str:
         """One row, with a line for each entry."""
         pairs = [(one_line(name), one_line(text)) for name, text in zip(self.header, row, strict=True)]
-        lines = layout.wrap(", ".join(f"{name} = {text}" for name, text in pairs[: self.keys]), width) * bool(self.keys)
+        # Under a heading such as A_q(n,d;k), a key speaks for itself.
+        keys = (text if name.startswith("A_") else f"{name} = {text}" for name, text in pairs[: self.keys])
+        lines = layout.wrap(", ".join(keys), width) * bool(self.keys)
         margin = layout.GAP + max((len(name) for name, _ in pairs[self.keys :]), default=0)
         for name, text in pairs[self.keys :]:
             if any(margin + len(word) > width for word in text.split()):
                 lines += [name, *layout.wrap(text, width)]
             elif text:
-                lines += layout.wrap(name.ljust(margin) + text, width, " " * margin)
+                lines += layout.wrap(name.ljust(margin) + text.rstrip(), width, " " * margin)
         return "\n".join(lines)
 
     def text(self, width: int | None = None) -> str:
@@ -69,13 +82,11 @@ class Sheet:
         width = width or layout.terminal_width()
         bands = layout.bands(self.columns, self.numeric, self.keys, width)
         if (len(bands) > 1 and len(self.rows) == 1) or not all(layout.fits(band, width) for band in bands):
-            blocks = [self._record(row, width) for row in self.rows]
+            records = itertools.zip_longest(self.rows, map(one_line, self.under))
+            blocks = ["\n".join(filter(None, [self._record(row, width), line])) for row, line in records]
         else:
             blocks = list(map(self._band, bands))
-        notes = [
-            line for note in self.notes for line in layout.wrap(one_line(note), width, "    " * note.startswith("["))
-        ]
-        return "\n".join(["\n\n".join(blocks), *[""] * bool(notes), *notes])
+        return "\n\n".join(filter(None, [*blocks, notes_text(self.notes, width)]))
 
     def csv(self) -> str:
         buffer = io.StringIO()

@@ -3,63 +3,66 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
 from workbench.parameters import decimal
 from workbench.rank.diagram import format_rows
+from workbench.reporting.comparison import Comparison, derived_bound, kind_of, reason_for
+from workbench.reporting.layout import fitted
 from workbench.reporting.sheet import Sheet
-from workbench.tables.bound import Bound, cell_name
+from workbench.tables.bound import Bound, Kind, cell_name
 from workbench.tables.chains import Step
-from workbench.tables.cited import paper_sizes
 from workbench.tables.known import KnownBounds
 
 if TYPE_CHECKING:  # Results bring in Numba, which `bounds` does not need.
     from workbench.runs.result import CodeResult, FerrersResult
     from workbench.store.diagrams import Pair
 
-_CELL = ["q", "n", "d", "k"]
+CELL_HEADING = "A_q(n,d;k)"
+_KNOWN = ("published", "your table", "derived", "upper bound")
+_OF_TEXT = (CELL_HEADING, "standing", "", "method", "optimal")
+_GROUPS = ("our library", "published", "your table", "derived", "upper bound")
 _LOANS_NAMED = 3
+_SCOPE = "speak only of the codes that the method can make (skeleton: multilevel codes)"
 
 
 def cell_columns(cell: CodeResult | KnownBounds) -> list[str]:
     return [str(cell.q), str(cell.n), str(cell.d), "mixed" if cell.k is None else str(cell.k)]
 
 
-def marked(bound: Bound, plain: str = "") -> str:
-    """The value, with * if it is cited and + if it is derived from cited values."""
-    return decimal(bound.value) + ("*" if bound.cited else "+" if bound.rests_on_cited else plain)
+def _name(cell: CodeResult | KnownBounds) -> str:
+    return cell_name((cell.q, cell.n, cell.d, cell.k))
 
 
-class _Comparison:
-    """The columns that set a size beside the known values. Sources become numbered notes."""
-
-    header = ("known lower", "known upper", "of upper", "verdict")
-
-    def __init__(self) -> None:
-        self._sources: dict[str, int] = {}
-
-    def _note(self, bound: Bound | None) -> str:
-        return f"[{self._sources.setdefault(bound.credit, len(self._sources) + 1)}]" if bound else ""
-
-    def columns(self, result: CodeResult) -> list[str]:
-        known, verdict = result.known, result.known.judge(result.size)
-        values = map(marked, (known.best_lower, known.best_upper))
-        return [*values, result.ratio_to_upper, verdict.words(self._note(verdict.against))]
-
-    def notes(self) -> list[str]:
-        legend = (
-            "Sizes were constructed and verified. Known values marked * are cited, and those marked + are derived "
-            "from cited values; the others are from our library or computed here."
-        )
-        return [legend, *(f"[{number}] {source}" for source, number in self._sources.items())]
+def sheet_of(headings: Sequence[str], rows: Sequence[Mapping[str, str]], notes: list[str]) -> Sheet:
+    """A table of cells, without the columns that no row has."""
+    header = [name for name in headings if any(row.get(name) for row in rows)]
+    numbers = [place for place, name in enumerate(header) if name not in _OF_TEXT]
+    return Sheet(header, [[row.get(name, "") for name in header] for row in rows], notes, numbers, keys=1)
 
 
-def _bound_columns(result: CodeResult) -> list[str]:
-    """A size below the bound may still be the largest there is, so it is never called "not optimal"."""
-    if result.bound is None:
-        return ["", ""]
-    return [decimal(result.bound), "yes" if result.optimal else "unproved"]
+def _group(bound: Bound) -> str:
+    """Which of `_GROUPS` a bound is shown in."""
+    if bound.side == "upper":
+        return "upper bound"
+    names = {Kind.CONSTRUCTED: "our library", Kind.OWN: "your table"}
+    return names.get(bound.kind, "published" if bound.cited else "derived")
+
+
+def _bound_row(bound: Bound) -> list[str]:
+    return [_group(bound), decimal(bound.value), reason_for(bound)]
+
+
+def _library_bound(result: CodeResult) -> Bound | None:
+    """The size of the library's code, unless the result is that very code."""
+    held, is_borrowed = result.known.held, result.search == "code" or result.cell in result.from_library
+    return None if held and is_borrowed and held.value == result.size else held
+
+
+def _seconds(result: CodeResult) -> str:
+    """Nothing for a code that was only looked up."""
+    return "" if result.search == "code" else "stored" if result.stored else f"{result.seconds:.2f}"
 
 
 def _library_note(results: Sequence[CodeResult]) -> list[str]:
@@ -74,44 +77,50 @@ def _library_note(results: Sequence[CodeResult]) -> list[str]:
     return [f"The search started from our library's {names}; --fresh uses none of it."]
 
 
+def _one_code(result: CodeResult) -> Sheet:
+    """A line for each number, with where it comes from."""
+    known, comparison = result.known, Comparison()
+    rows = [["this code", decimal(result.size), result.method]]
+    if result.bound is not None:
+        proof = "this one is optimal" if result.optimal else "it is unproved that this one is optimal"
+        rows.append(["method's bound", decimal(result.bound), f"the method can make no larger code; {proof}"])
+    derived = derived_bound(known, result.size)
+    bounds = (_library_bound(result), known.best_published, known.best_own, derived, known.best_upper)
+    rows += [_bound_row(bound) for bound in bounds if bound]
+    mark, seconds = comparison.standing(known, result.size), _seconds(result)
+    how = {"": "Rebuilt and verified", "stored": "Stored, and verified again"}.get(seconds)
+    summary = f"{how or f'Constructed and verified in {seconds} s'}; {result.ratio_to_upper} of the upper bound."
+    standing = (
+        " ".join([f"Standing: {mark}.", *comparison.notes()]) if mark else "We have no cited value to compare with."
+    )
+    return Sheet([_name(result), "words", "from"], rows, [summary, standing, *_library_note([result])], keys=1)
+
+
 def code_sheet(results: Sequence[CodeResult]) -> Sheet:
-    comparison, bounded = _Comparison(), any(result.bound is not None for result in results)
-    rows = []
+    """The numbers come first, so that a table which is too wide keeps them together."""
+    if len(results) == 1:
+        return _one_code(results[0])
+    comparison, rows = Comparison(), []
     for result in results:
-        bound = _bound_columns(result) if bounded else []
-        time = "stored" if result.stored else f"{result.seconds:.2f}"
-        rows.append(
-            [*cell_columns(result), result.method, decimal(result.size), *bound, *comparison.columns(result), time]
-        )
-    header = [*_CELL, "method", "size", *(["bound", "optimal"] if bounded else []), *comparison.header, "seconds"]
-    scope = ["The bound, and optimal, speak only of the codes that the method can make (skeleton: multilevel codes)."]
-    return Sheet(header, rows, scope * bounded + _library_note(results) + comparison.notes(), keys=len(_CELL))
-
-
-def paper_claims(reproductions: Sequence[CodeResult]) -> list[tuple[int, str] | None]:
-    """The paper's row for each reproduction: a cell's rows are taken in order."""
-    seen: Counter[tuple[int | None, ...]] = Counter()
-    claims = []
-    for result in reproductions:
-        cell = result.q, result.n, result.d, result.k
-        rows = paper_sizes(*cell)
-        claims.append(rows[seen[cell]] if seen[cell] < len(rows) else None)
-        seen[cell] += 1
-    return claims
-
-
-def paper_sheet(reproductions: Sequence[CodeResult], everything: Sequence[CodeResult]) -> Sheet:
-    """Each of the paper's codes beside our rebuild, the best multilevel code, and the best in `everything`."""
-    comparison, rows = _Comparison(), []
-    for result, claim in zip(reproductions, paper_claims(reproductions), strict=True):
-        rivals = [other for other in everything if other.cell == result.cell]
-        multilevel = max((other.size for other in rivals if other.search == "skeleton"), default=None)
-        best = max(rivals, key=lambda other: other.size)
-        sizes = [f"{claim[0]}*" if claim else "", decimal(result.size), decimal(multilevel) if multilevel else ""]
-        origin = "library" if best.search == "code" else "this run"
-        rows.append([*cell_columns(result), *sizes, decimal(best.size), origin, *comparison.columns(best)])
-    header = [*_CELL, "paper", "rebuilt", "multilevel", "our best", "from", *comparison.header]
-    return Sheet(header, rows, comparison.notes(), keys=len(_CELL))
+        row = {
+            CELL_HEADING: _name(result),
+            "size": decimal(result.size),
+            **comparison.columns(result.known, result.size),
+        }
+        if held := _library_bound(result):
+            row["our library"] = decimal(held.value)
+        if result.bound is not None:  # A size below it may still be the largest, so it is never called "not optimal".
+            row |= (
+                {"optimal": "yes"}
+                if result.optimal
+                else {"optimal": "unproved", "method's bound": decimal(result.bound)}
+            )
+        rows.append(row | {"method": result.method, "seconds": _seconds(result)})
+    headings = (CELL_HEADING, "size", "standing", *_GROUPS, "method", "optimal", "method's bound", "seconds")
+    scope = f" Optimal and the method's bound {_SCOPE}." * any("optimal" in row for row in rows)
+    return sheet_of(
+        headings, rows, [f"Sizes were constructed and verified.{scope}", *_library_note(results), *comparison.notes()]
+    )
 
 
 def ferrers_sheet(results: Sequence[FerrersResult]) -> Sheet:
@@ -131,33 +140,68 @@ def atlas_summary(results: Sequence[FerrersResult | Pair]) -> str:
     )
 
 
+def _one_cell(known: KnownBounds) -> Sheet:
+    """Every bound, in groups, and the best of each group first."""
+
+    def place(bound: Bound) -> tuple[int, int, bool]:
+        value = -bound.value if bound.side == "lower" else bound.value
+        return _GROUPS.index(_group(bound)), value, bound is not known.best_upper
+
+    comparison = Comparison()
+    mark = known.held and comparison.standing(known, known.held.value)
+    notes = [" ".join([f"Standing of our code: {mark}.", *comparison.notes()])] if mark else []
+    return Sheet([_name(known), "value", "from"], list(map(_bound_row, sorted(known.bounds, key=place))), notes, keys=1)
+
+
 def bounds_sheet(cells: Sequence[KnownBounds]) -> Sheet:
-    """Every bound for one cell, which then needs no columns; the best two for each of several."""
-    rows, keys = [], _CELL if len(cells) > 1 else []
-    for cell in cells:
-        best = [cell.best_lower, cell.best_upper]
-        for bound in best if keys else sorted(cell.bounds, key=lambda b: (b.side, b.value)):
-            is_marked = not keys and any(bound is other for other in best)
-            kind = f"cited: {bound.label}" if bound.cited else bound.label
-            side = f"best {bound.side}" if is_marked else bound.side
-            rows.append([*cell_columns(cell)[: len(keys)], side, decimal(bound.value), kind, bound.credit])
-    return Sheet([*keys, "bound", "value", "kind", "source"], rows, keys=len(keys) + 1)
+    """Every bound for one cell; the best of each kind for several."""
+    if len(cells) == 1:
+        return _one_cell(cells[0])
+    comparison, rows = Comparison(), []
+    for known in cells:
+        size = known.held.value if known.held else None
+        held = "" if size is None else decimal(size)
+        rows.append({CELL_HEADING: _name(known), "our library": held, **comparison.columns(known, size)})
+    notes = [*comparison.notes(), "Ask for one cell to see every bound with its reasons."]
+    return sheet_of((CELL_HEADING, "our library", "standing", *_KNOWN), rows, notes)
+
+
+def _stored_codes(codes: Sequence[CodeResult]) -> Sheet:
+    comparison, header = Comparison(), [CELL_HEADING, "size", "standing", "method", "seed"]
+    rows = [
+        [
+            _name(code),
+            decimal(code.size),
+            comparison.standing(code.known, code.size),
+            code.method,
+            str(code.run_record.seed),
+        ]
+        for code in codes
+    ]
+    notes = [*comparison.notes(), "`workbench bounds` has the values that these are compared with."]
+    return Sheet(header, rows, notes, keys=1, under=[str(code.path) for code in codes])
+
+
+def _stored_probes(probes: Sequence[FerrersResult]) -> Sheet:
+    rows = [
+        list(
+            map(
+                str,
+                (probe.q, format_rows(probe.rows), probe.delta, probe.dimension, probe.status, probe.run_record.seed),
+            )
+        )
+        for probe in probes
+    ]
+    header = ["q", "rows", "delta", "dimension", "status", "seed"]
+    return Sheet(header, rows, keys=3, under=[str(probe.path) for probe in probes])
 
 
 def stored_sheets(results: Sequence[CodeResult | FerrersResult]) -> list[Sheet]:
-    """What a results folder holds: its subspace codes, and its diagrams."""
-    codes, probes = [], []
-    for each in results:
-        how = [each.run_record.method, str(each.run_record.seed), str(each.path)]
-        if "n" in each.certificate:
-            codes.append([*cell_columns(cast("CodeResult", each)), decimal(each.size), *how])
-        else:
-            facts = (each.q, format_rows(each.rows), each.delta, each.dimension, each.status)
-            probes.append([*map(str, facts), *how[1:]])
-    return [
-        *[Sheet([*_CELL, "size", "method", "seed", "path"], codes, keys=len(_CELL) + 1)] * bool(codes),
-        *[Sheet(["q", "rows", "delta", "dimension", "status", "seed", "path"], probes, keys=3)] * bool(probes),
-    ]
+    """What a results folder holds: its subspace codes, and its diagrams. Each has its file under it."""
+    codes = [cast("CodeResult", each) for each in results if "n" in each.certificate]
+    probes = [cast("FerrersResult", each) for each in results if "n" not in each.certificate]
+    sheets = [_stored_codes(codes), _stored_probes(probes)]
+    return [sheet for sheet in sheets if sheet.rows]
 
 
 def chain_sheet(chain: Sequence[Step]) -> Sheet:
@@ -167,7 +211,7 @@ def chain_sheet(chain: Sequence[Step]) -> Sheet:
             str(number),
             step.statement,
             ", ".join(str(place + 1) for place in step.premises),
-            f"{step.reason} ({step.bound.label})",
+            step.bound.source if step.bound.kind is Kind.CONSTRUCTED else f"{kind_of(step.bound)}: {step.bound.source}",
         ]
         for number, step in enumerate(chain, 1)
     ]
@@ -175,7 +219,10 @@ def chain_sheet(chain: Sequence[Step]) -> Sheet:
 
 
 def bounds_text(cells: Sequence[KnownBounds]) -> str:
-    """The table of bounds; for one cell, also the chain of reasons for the best of each side."""
-    chains = [cells[0].lower_chain, cells[0].upper_chain] if len(cells) == 1 else []
-    title = [cell_name((cells[0].q, cells[0].n, cells[0].d, cells[0].k))] if chains else []
-    return "\n\n".join([*title, *(sheet.text() for sheet in (bounds_sheet(cells), *map(chain_sheet, chains)))])
+    """The table of bounds; for one cell, also its range, and the chain of reasons for a best bound that is derived."""
+    if len(cells) > 1:
+        return bounds_sheet(cells).text()
+    (known,) = cells
+    ends = [f"{_name(known)} >= {decimal(known.lower)}", f"{_name(known)} <= {decimal(known.upper)}"]
+    chains = [chain_sheet(chain).text() for chain in (known.lower_chain, known.upper_chain) if len(chain) > 1]
+    return "\n\n".join([fitted("\n".join(ends)), bounds_sheet(cells).text(), *chains])

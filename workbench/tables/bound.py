@@ -37,6 +37,7 @@ class Bound:
 
     A derived one is not itself cited, but is only as sure as its `premises`: each a cell and a bound on it.
     `rests_on_cited` says whether the bound is cited, or a cited value is anywhere among its reasons.
+    `is_formula` marks a cited bound whose source gives a formula, which we evaluate, and not this number.
     """
 
     side: str
@@ -46,11 +47,17 @@ class Bound:
     year: int | None = None
     kind: Kind = Kind.COMPUTED
     premises: tuple[tuple[Cell, Bound], ...] = field(default=(), repr=False, compare=False)
+    is_formula: bool = False
     rests_on_cited: bool = field(init=False)
 
     def __post_init__(self) -> None:
         rests = self.cited or any(premise.rests_on_cited for _, premise in self.premises)
         object.__setattr__(self, "rests_on_cited", rests)
+
+    @property
+    def rests_on_library(self) -> bool:
+        """Whether the size of one of our codes is among its reasons."""
+        return any(bound.kind is Kind.CONSTRUCTED for _, bound in reasons(self.premises))
 
     @property
     def credit(self) -> str:

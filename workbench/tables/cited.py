@@ -77,6 +77,12 @@ def paper_sizes(q: int, n: int, d: int, k: int | None) -> list[tuple[int, str]]:
     return [(int(row["size"]), row["construction"]) for row in shipped_rows("paper_values.csv") if _cell(row) == cell]
 
 
+def paper_names(q: int, n: int, d: int, k: int | None) -> list[str]:
+    """A word or two for each of the codes of `paper_sizes`."""
+    cell = normal_cell(q, n, d, k)
+    return [row["name"] for row in shipped_rows("paper_values.csv") if _cell(row) == cell]
+
+
 @cache
 def _constant_weight() -> dict[tuple[int, ...], list[Bound]]:
     source = "A. E. Brouwer's table of constant-weight codes, 2026-07-02"
@@ -216,7 +222,7 @@ def _formulas(q: int, n: int, d: int, k: int | None) -> Iterator[tuple[str, int,
 def cited_bounds(q: int, n: int, d: int, k: int | None) -> list[Bound]:
     cell = normal_cell(q, n, d, k)
     return _shipped().get(cell, []) + [
-        Bound(side, value, source, True, year, Kind.EXACT if what == "exact" else Kind.PUBLISHED)
+        Bound(side, value, source, True, year, Kind.EXACT if what == "exact" else Kind.PUBLISHED, is_formula=True)
         for what, value, source, year in _formulas(*cell)
         for side in (("lower", "upper") if what == "exact" else (what,))
     ]

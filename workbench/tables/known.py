@@ -58,6 +58,21 @@ class KnownBounds:
         """The largest lower bound that the bundled table or the user's states for this very cell."""
         return _largest_of([b for b in self.bounds if b.side == "lower" and b.cited])
 
+    @cached_property
+    def best_published(self) -> Bound | None:
+        """As `best_cited`, without the user's table."""
+        return _largest_of([b for b in self.bounds if b.side == "lower" and b.cited and b.kind is not Kind.OWN])
+
+    @cached_property
+    def best_own(self) -> Bound | None:
+        """The largest lower bound in the user's table."""
+        return _largest_of([b for b in self.own if b.side == "lower"])
+
+    @cached_property
+    def held(self) -> Bound | None:
+        """The size of the library's code."""
+        return _largest_of([b for b in self.bounds if b.kind is Kind.CONSTRUCTED])
+
     @property
     def lower(self) -> int:
         return self.best_lower.value
@@ -78,13 +93,30 @@ class KnownBounds:
     def upper_chain(self) -> tuple[Step, ...]:
         return chain(normal_cell(self.q, self.n, self.d, self.k), self.best_upper)
 
-    def judge(self, size: int) -> Verdict:
-        """A value in the user's table that counting alone beats is no mark to pass, and is left out."""
+    @cached_property
+    def _to_pass(self) -> tuple[Bound | None, Bound | None]:
+        """The best cited lower bound, and the best that is derived from cited values.
+
+        A value in the user's table that counting alone beats is no mark to pass, and is left out.
+        """
         lowers = [b for b in self.bounds if b.side == "lower"]
         counted = max(b.value for b in lowers if b.kind in (Kind.COMPUTED, Kind.DERIVED))
         marks = [b for b in lowers if b.cited and (b.kind is not Kind.OWN or b.value >= counted)]
         implied = [b for b in lowers if b.rests_on_cited and not b.cited]
-        return judge(size, self.best_lower, self.best_upper, _largest_of(marks), _largest_of(implied))
+        return _largest_of(marks), _largest_of(implied)
+
+    def judge(self, size: int) -> Verdict:
+        return judge(size, self.best_lower, self.best_upper, *self._to_pass)
+
+    def passed(self, size: int) -> Bound | None:
+        """The best known value, or the user's, over which a code of this size *leads*; else None.
+
+        A code leads if its standing is `above`, or would be if it did not meet the upper bound.
+        """
+        cited, implied = self._to_pass
+        if cited is None or cited.kind is Kind.PUBLISHED or not self.lower <= size <= self.upper:
+            return None
+        return cited if size > max(cited.value, implied.value if implied else 0) else None
 
     def standing(self, size: int) -> str:
         """One of conflict, maximum, above, equal, above_published, equal_published, below and uncited."""

@@ -44,7 +44,7 @@ def _name(lower: Bound) -> tuple[str, str]:
         Kind.EXACT: ("the bundled table", "the exact value"),
         Kind.BEST_KNOWN: ("the bundled table", f"the best known{year or ' at its date'}"),
         Kind.OWN: ("your table", ""),
-        Kind.PUBLISHED: (f"a value published{year}", "not known to be the best"),
+        Kind.PUBLISHED: (f"a {'formula' if lower.is_formula else 'value'} published{year}", "not known to be the best"),
         Kind.CONSTRUCTED: ("our own library", ""),
         Kind.COMPUTED: ("the computed lower bound", ""),
         Kind.DERIVED: (derived, ""),
@@ -72,10 +72,10 @@ def judge(size: int, lower: Bound, upper: Bound, cited: Bound | None, implied: B
             other = _name(cited)[1 if cited.kind in (Kind.EXACT, Kind.BEST_KNOWN) else 0]
             remark = f"{'and' if size < cited.value else 'but'} {_relation(size, cited)} {other}"
         return Verdict("below", f"below {name}", lower, remark)
-    if cited is None and lower.kind is Kind.CONSTRUCTED:
-        return Verdict(
-            "uncited", f"{_relation(size, lower)} {_name(lower)[0]}", lower, "with no cited value to compare"
-        )
+    # A code of the library's size may be the library's own, so the two are compared only where they differ.
+    is_above_library = lower.kind is Kind.CONSTRUCTED and size > lower.value
+    if cited is None and is_above_library:
+        return Verdict("uncited", "above our own library", lower, "with no cited value to compare")
     if cited is None:
         return Verdict("uncited", "no cited value to compare with")
     if cited.kind is not Kind.PUBLISHED and implied and cited.value < implied.value == size:
@@ -83,7 +83,7 @@ def judge(size: int, lower: Bound, upper: Bound, cited: Bound | None, implied: B
     name, remark = _name(cited)
     if cited.kind is Kind.PUBLISHED and lower.kind in (Kind.COMPUTED, Kind.DERIVED):
         remark = "which the recursions pass too"
-    elif lower.kind is Kind.CONSTRUCTED:
-        remark = ", ".join(filter(None, [remark, f"and {_relation(size, lower)} {_name(lower)[0]}"]))
+    elif is_above_library:
+        remark = ", ".join(filter(None, [remark, "and above our own library"]))
     standing = ("above" if size > cited.value else "equal") + ("_published" if cited.kind is Kind.PUBLISHED else "")
     return Verdict(standing, f"{_relation(size, cited)} {name}", cited, remark)
