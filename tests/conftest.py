@@ -53,6 +53,13 @@ def pytest_configure(config):
     os.environ["WORKBENCH_LIBRARY"] = witnesses_alone(folder.name)
 
 
+def pytest_runtest_setup(item):
+    """CryptoMiniSat cannot be installed everywhere."""
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    if item.get_closest_marker("sat") or parameters.get("engine") == "sat":
+        pytest.importorskip("pycryptosat")
+
+
 @pytest.fixture
 def shipped_library(monkeypatch):
     monkeypatch.delenv("WORKBENCH_LIBRARY")

@@ -1,3 +1,4 @@
+import importlib.util
 import itertools
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def test_the_solvers_agree_with_brute_force_on_random_templates(q):
         status, basis = TemplateModel(template, delta).solve(workbench.Budget(60), 0)
         assert (not attempt.is_empty, status) == (answers[-1], "found" if answers[-1] else "infeasible")
         assert not answers[-1] or (is_code(q, attempt.basis, delta) and is_code(q, basis, delta))
-        if F.p == 2:
+        if F.p == 2 and importlib.util.find_spec("pycryptosat"):
             by_xors, basis = solve_with_xors(TemplateModel(template, delta), workbench.Budget(60), 0)
             assert by_xors == status and (basis is None or is_code(q, basis, delta))
     assert set(answers) == {True, False}
@@ -122,6 +123,7 @@ def test_an_exact_engine_passes_over_a_huge_diagram(engine):
 
 
 @pytest.mark.parametrize(("q", "n"), [(2, 3), (4, 3), (8, 2)])
+@pytest.mark.sat
 def test_the_sat_engine_finds_codes(q, n):
     result = workbench.ferrers(q=q, rows=[n] * n, delta=n, engine="sat", steps=5000)
     assert "CryptoMiniSat" in result.origin
@@ -140,6 +142,7 @@ def test_the_sat_engine_refuses_odd_characteristic(cli):
     assert (ran.status, "characteristic 2" in ran.err) == (2, True)
 
 
+@pytest.mark.sat
 def test_unsatisfiable_refutes_nothing(monkeypatch):
     monkeypatch.setattr("searches.ferrers.xor.solve_with_xors", lambda *given: ("infeasible", None))
     result = workbench.ferrers(q=2, rows=(6, 4, 4, 4, 4), delta=3, engine="sat", steps=5000)
