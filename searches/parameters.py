@@ -36,6 +36,10 @@ class FileOrCell:
     def __post_init__(self) -> None:
         if self.file is None:
             object.__setattr__(self, "d", self.start.d)
+            if self.format is not None or self.modulus is not None:
+                raise InputError("format and modulus say how to read a file, and none is given")
+        elif self.mixed and self.file.certificate.get("k") is not None:
+            raise InputError("mixed names a cell to start from, and the file's code has constant dimension")
 
     @property
     def start(self) -> Cell:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import warnings
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from searches.ferrers.witnesses import builder_for
 from searches.orbits.around import Surroundings, can_surround, with_ends
+from searches.orbits.space import can_list
 from searches.puncture import Puncture
 from searches.puncture.summary import contributions
 from searches.puncture.sweep import Pair, Sweep, best_pair, pair_keeping, standard_pair
@@ -29,6 +31,8 @@ from workbench.errors import InputError, OutOfTime
 from workbench.parameters import CellKey, decimal
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
+
+_TOO_LARGE = "adding words lists every subspace, and this space or code is too large"
 
 
 def averaging_bound(code: SubspaceCode, k: int) -> int:
@@ -188,6 +192,8 @@ class _Puncturing:
         final = not self.wanted.tune and (self.given is not None or bool(self.sweep and self.sweep.exhaustive))
         if self.adding and can_surround(self.code, None):
             final &= self._add_words()
+        elif self.adding:
+            warnings.warn(f"{_TOO_LARGE}, so only the ends were added", stacklevel=1)
         return self.candidate(self.punctured, self.code, final)
 
 
@@ -209,7 +215,10 @@ def _multilevel_parent(wanted: Puncture, budget: Budget, seed: int) -> SubspaceC
 
 def puncture(wanted: Puncture, budget: Budget, seed: int) -> Candidate:
     """Puncture the file's code, or the cell's best multilevel code. Only the first can give a final result."""
+    start = wanted.start
+    if wanted.exchange and start.n > 1 and not can_list(CellKey(start.q, start.n - 1, start.d - 1, None)):
+        raise InputError(f"{_TOO_LARGE} for exchange; see docs/limits.md")
     if wanted.file is not None:
-        return puncture_code(wanted, dataclasses.replace(wanted.file.load(), d=wanted.start.d), budget, seed)
+        return puncture_code(wanted, dataclasses.replace(wanted.file.load(), d=start.d), budget, seed)
     found = puncture_code(wanted, _multilevel_parent(wanted, budget, seed), budget, seed)
     return dataclasses.replace(found, final=False)

@@ -29,7 +29,7 @@ from workbench.runs.checked import as_certificate, verified, verified_code
 from workbench.runs.grid import integers
 from workbench.runs.result import CodeResult, Result
 from workbench.store.checkpoints import Checkpoint, read_checkpoint, write_checkpoint
-from workbench.text import require_writable, write_atomically
+from workbench.text import require_writable
 from workbench.verifier.check import verify_code, verify_rank_code
 from workbench.verifier.refutation import Replaying
 from workbench.verifier.verdict import Verification
@@ -85,7 +85,11 @@ def verify(
         A `Verification`, which is true if the code is valid.
     """
     found = as_certificate(file, q=q, n=n, k=k, d=d, delta=delta, format=format, modulus=modulus)
-    threads = (os.cpu_count() or 1) if jobs is None else integer("jobs", jobs, 1, 4096)
+    threads = 1 if jobs is None else integer("jobs", jobs, 1, 4096)
+    if jobs is None and found.refutation is not None:
+        import joblib
+
+        threads = joblib.cpu_count()  # Those that this process may use.
     if method == "second" and found.refutation is None:
         raise InputError("the second route checks a refutation, and there is none here")
     how = Replaying(threads, second=method == "second")
@@ -114,8 +118,11 @@ def save(file: Result | SubspaceCode | RankCode, *, out: str | os.PathLike[str])
         file: The result or the code.
         out: The file to write.
     """
-    data = file.certificate if isinstance(file, Result) else certificate.encode(verified(file))
-    write_atomically(Path(out), [certificate.dumps(data)])
+    from workbench.reporting.files import check_certificate_name, write_certificate
+
+    check_certificate_name(Path(out))
+    require_writable(Path(out))
+    write_certificate(file.certificate if isinstance(file, Result) else certificate.encode(verified(file)), Path(out))
 
 
 def export(file: File, *, format: str = "digits", layout: str | None = None, **reading: Any) -> Iterator[str]:
@@ -273,6 +280,11 @@ def simulate(
         For each case its `erasures`, `insertions`, `trials`, `correct`, `failed`, `wrong` and `seconds`.
     """
     trials, seed = integer("trials", trials, 1, 10**9), integer("seed", seed, 0)
+    if plot is not None:
+        from workbench.reporting import pictures
+
+        pictures.check_name(Path(plot))
+        require_writable(Path(plot))
     decoder = _decoder(file, reading)
     code, axes = decoder.code, []
     for name, given, most in (
@@ -281,10 +293,6 @@ def simulate(
     ):
         default = range(min(most, decoder.radius + 1) + 1) if erasures is None and insertions is None else 0
         axes.append([integer(name, value, 0, most) for value in integers(name, default if given is None else given)])
-    if plot is not None:
-        from workbench.reporting import pictures
-
-        pictures.check_name(Path(plot))
     results = [run_trials(decoder, trials, lost, added, seed) for lost in axes[0] for added in axes[1]]
     if plot is not None:
         pictures.save(pictures.success_figure(repr(code), results), Path(plot))

@@ -61,7 +61,9 @@ _RUNNING = (
     Argument("results", "str | Path | None", None, "The results folder. Without one, nothing is stored."),
     Argument("scheduler", "str | None", None, "The address of a Dask scheduler to run on."),
     Argument("table", "str | Path | None", None, "A CSV of your own known values."),
-    Argument("out", "str | Path | None", None, "A file for the certificate; for an atlas, a table, page or picture."),
+    Argument(
+        "out", "str | Path | None", None, "A file for the certificate, or by its ending a table, page or picture."
+    ),
 )
 
 

@@ -15,6 +15,7 @@ from workbench.reporting.drawings import Drawing
 from workbench.runs.grid import integers
 from workbench.runs.result import CodeResult, FerrersResult, make_result
 from workbench.store.folder import Store
+from workbench.text import require_writable
 
 
 def list_results(
@@ -42,6 +43,8 @@ def list_results(
     """
     if mixed and k is not None:
         raise InputError("give either k or mixed, not both")
+    if delta is not None and (mixed or any(each is not None for each in (n, d, k))):
+        raise InputError("delta selects rank-metric codes, and n, d, k and mixed select subspace codes; give one kind")
     given = {"q": q, "n": n, "d": d, "k": k, "delta": delta}
     allowed: dict[str, Sequence[int | None]] = {name: integers(name, v) for name, v in given.items() if v is not None}
     allowed |= {"k": [None]} if mixed else {}
@@ -92,5 +95,6 @@ def draw(
         diagram = rows if isinstance(rows, FerrersDiagram) else FerrersDiagram(tuple(integers("rows", rows)))
         drawing = Drawing.of_diagram(diagram, delta)
     if out is not None:
+        require_writable(out)
         drawing.write(Path(out))
     return drawing

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from workbench.api.codes import save
 from workbench.api.describing import docstring, signature
 from workbench.errors import InputError
 from workbench.parameters import check_cell
+from workbench.reporting import files
 from workbench.runs.campaign import Campaign, in_plan_order, read_campaign, run_campaign, single_stage
 from workbench.runs.grid import parameters_of
 from workbench.runs.result import Result
@@ -18,13 +18,17 @@ from workbench.runs.session import Session
 from workbench.store.known import bounds_table
 from workbench.tables.cited import MAX_TABLE_N, read_table
 from workbench.tables.known import KnownBounds
-from workbench.text import require_writable
 
 
-def _results(campaign: Campaign, **session: Any) -> list[Result]:
+def _results(campaign: Campaign, out: str | Path | None = None, **session: Any) -> list[Result]:
     """Every task runs, and is stored, before the first failure is raised."""
+    paths = [] if out is None else [Path(out)]
+    files.check_campaign(campaign, paths, session["table"])
     with Session(**session) as running:
-        return [outcome.require() for outcome in in_plan_order(campaign, list(run_campaign(campaign, running)))]
+        results = [outcome.require() for outcome in in_plan_order(campaign, list(run_campaign(campaign, running)))]
+    for path in paths:
+        files.write_output(results, path)
+    return results
 
 
 def run(
@@ -84,24 +88,16 @@ def search_function(name: str) -> Callable[..., Any]:
     def call(*file: Any, out: str | Path | None = None, **arguments: Any) -> Any:
         if len(file) > ("file" in known):
             raise TypeError(f"{name}() takes its parameters by keyword")
+        if file and "file" in arguments:
+            raise TypeError(f"{name}() got multiple values for argument 'file'")
         plan, session = _plan(search, {**arguments, **({"file": file[0]} if file else {})})
-        if out is not None:
-            require_writable(out)
         if isinstance(search, Survey):
-            results = _results(plan, **session)
-            if out is not None:
-                from workbench.reporting.files import write_results
-
-                write_results(results, Path(out))
-            return results
+            return _results(plan, out, **session)
         if (count := len(plan.stages[0].tasks())) != 1:
             raise InputError(
                 f"{name}() takes one value of each parameter, and these make {count} tasks; use sweep({name!r}, ...)"
             )
-        (result,) = _results(plan, **session)
-        if out is not None:
-            save(result, out=out)
-        return result
+        return _results(plan, out, **session)[0]
 
     vars(call)["__signature__"], call.__doc__ = signature(search), docstring(search)
     call.__name__ = call.__qualname__ = name
@@ -136,7 +132,7 @@ def report(
     out: str | Path,
     results: str | Path | None = None,
     table: str | Path | None = None,
-    library: bool = True,
+    library: bool | None = None,
     columns: str | Sequence[str] | None = None,
 ) -> list[Result]:
     """Write the best result of each cell and diagram in a results folder, and return those results.
@@ -145,12 +141,10 @@ def report(
         out: An .html page, a .csv, .md or .tex table, or a .bib file of the table's sources.
         results: The folder; `results` by default.
         table: A CSV of your own known values.
-        library: Whether the library fills the other cells of a page, and makes up a table if nothing is stored.
+        library: Whether the library fills the other cells. By default it does in a page, and if nothing is stored.
         columns: The names of a table's columns, such as "n,k,size,polynomial".
     """
-    from workbench.reporting.files import check_columns, write_report
-
     if results is not None and not Path(results).is_dir():
         raise InputError(f"there is no results folder {results}")
-    own, names = None if table is None else read_table(table), check_columns(Path(out), columns)
-    return write_report(Path("results" if results is None else results), Path(out), own, library, names)
+    own, names = None if table is None else read_table(table), files.check_columns(Path(out), columns)
+    return files.write_report(Path("results" if results is None else results), Path(out), own, library, names)

@@ -43,7 +43,7 @@ def atlas(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         A result for each pair of a diagram and a delta, as from `ferrers`.
@@ -86,7 +86,7 @@ def best(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;
@@ -128,7 +128,7 @@ def construct(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;
@@ -182,7 +182,7 @@ def extend(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;
@@ -232,7 +232,7 @@ def ferrers(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `dimension` and `basis`; Theorem 1's `bound`, the proved `upper` bound, the
@@ -274,7 +274,7 @@ def linkage(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;
@@ -326,7 +326,7 @@ def orbits(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;
@@ -390,7 +390,7 @@ def puncture(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;
@@ -442,7 +442,7 @@ def skeleton(
         results: The results folder. Without one, nothing is stored.
         scheduler: The address of a Dask scheduler to run on.
         table: A CSV of your own known values.
-        out: A file for the certificate; for an atlas, a table, page or picture.
+        out: A file for the certificate, or by its ending a table, page or picture.
 
     Returns:
         The verified `code`, with its `size`, `method` and `path`; `known_lower`, `known_upper` and the `verdict`;

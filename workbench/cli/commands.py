@@ -90,14 +90,19 @@ def simulate(as_json: bool, **arguments: Any) -> None:
         help="An .html page, a .csv, .md or .tex table, or its sources as .bib.",
     ),
     click.Option(["--results"], metavar="DIR", help="The folder to report on, with all below it.  [default: results]"),
-    click.Option(["--library/--no-library"], default=True, help="Show the library's codes too.  [default: yes]"),
+    click.Option(
+        ["--library/--no-library"],
+        default=None,
+        help="Show the library's codes too.  [default: in a page, and if nothing is stored]",
+    ),
     COLUMNS,
     TABLE,
 )
 def report(**arguments: Any) -> None:
     """Write a page or table of everything in the results folder and the library."""
     count = len(workbench.report(**arguments))
-    click.echo(f"Wrote {f'{count} results' if count else 'the library'} to {arguments['out']}.")
+    what = f"{count} results" + " and the library" * bool(arguments["library"]) if count else "the library"
+    click.echo(f"Wrote {what} to {arguments['out']}.")
 
 
 @command(

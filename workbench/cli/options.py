@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import json
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -55,8 +57,25 @@ def reading(layout_option: str = "--format") -> list[click.Parameter]:
 DELTA = click.Option(["--delta"], type=int, help="The file holds a rank-metric code of this distance.")
 
 
+class Command(click.Command):
+    """Says so when a later value of an option overrides an earlier one, which click does in silence."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
+        repeatable: list[click.Parameter] = [copy.copy(each) for each in options]
+        for each in repeatable:
+            each.multiple = True
+        parser = click.Command(self.name, params=repeatable, add_help_option=False).make_parser(ctx)
+        values, _, _ = parser.parse_args([*args])
+        for option in options:
+            given = values.get(option.name or "", ())
+            if not (option.multiple or option.is_flag) and len(set(given)) > 1:
+                warnings.warn(f"{option.opts[0]} is given twice, and {given[-1]} overrides {given[0]}", stacklevel=1)
+        return super().parse_args(ctx, args)
+
+
 def command(*parameters: click.Parameter) -> Callable[[Callable[..., Any]], click.Command]:
-    return lambda function: click.Command(
+    return lambda function: Command(
         function.__name__, callback=function, params=list(parameters), help=function.__doc__
     )
 

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from pathlib import Path
 from typing import Any
 
 import click
 
-from workbench.cli.options import RUNNING, command
+from workbench.cli.options import RUNNING, Command, command, print_json
 from workbench.errors import InputError
+from workbench.parameters import DEFAULT_RESULTS, integer
 from workbench.runs.grid import Parameter, expand, parameters_of
 from workbench.runs.search import Search, Source, Survey
 from workbench.text import require_writable
 
 _SETTINGS = ("seed", "time_limit", "steps", "fresh", "more")
 _SESSION = ("jobs", "results", "scheduler", "table", "dry_run", "as_json")
+_BASIS = click.Option(["--basis"], is_flag=True, help="Print the code's basis, however large.")
 _SEVERAL = "A value, list or range."
 
 
@@ -54,37 +57,63 @@ def _option(parameter: Parameter) -> click.Parameter:
     )
 
 
+def _write_instead(
+    search: Search, wanted: list[Any], files: dict[str, str], out: tuple[str, ...], running: dict[str, Any]
+) -> None:
+    """Run the writers that are asked for. The running options are checked, although no search needs them."""
+    from workbench.runs.campaign import settings_of
+
+    asked = f"--{next(iter(files))} writes its file and runs no search"
+    given = [name for name, value in running.items() if value is not None and value is not False]
+    if refused := [*["out"] * bool(out), *(name for name in ("table", "scheduler", "more") if name in given)]:
+        raise InputError(f"{asked}, so it cannot go with --{refused[0]}")
+    if len(wanted) != 1:
+        raise InputError(f"a file is written for one set of parameters, and these make {len(wanted)}")
+    settings_of({name: running[name] for name in _SETTINGS if name in given})
+    if "jobs" in given:
+        integer("jobs", running["jobs"], 1, 4096)
+    if running["results"] == DEFAULT_RESULTS:
+        given.remove("results")
+    if needless := [f"--{name.replace('_', '-')}" for name in given if name not in ("dry_run", "as_json")]:
+        warnings.warn(f"{asked}, so it has no need of {', '.join(needless)}", stacklevel=1)
+    for name, file in files.items():
+        if not running["dry_run"]:
+            search.writers[name](wanted[0], Path(file))
+        if running["as_json"]:
+            print_json({name: file, "written": not running["dry_run"]})
+        elif running["dry_run"]:
+            click.echo(f"The {name} would be written to {file}.")
+
+
 def command_for(search: Search | Survey) -> click.Command:
     known, writers = parameters_of(search.parameters), getattr(search, "writers", {})
+    shows_basis = isinstance(search, Search) and "delta" in known and "basis" not in known
 
     def callback(out: tuple[str, ...], **arguments: Any) -> int:
-        settings, session, files = (
-            _take(arguments, _SETTINGS),
-            _take(arguments, _SESSION),
-            _take(arguments, tuple(writers)),
-        )
+        settings, session = _take(arguments, _SETTINGS), _take(arguments, _SESSION)
+        if shows_basis and arguments.pop("basis"):
+            session["basis"] = True
+        files = {name: file for name, file in _take(arguments, tuple(writers)).items() if file is not None}
         given = {
             name: value.split(",") if value and known[name].choices else value for name, value in arguments.items()
         }
-        paths = tuple(map(Path, out))
-        for path in (*paths, *map(Path, filter(None, files.values()))):
+        for path in (*out, *files.values()):
             require_writable(path)
+        if files and isinstance(search, Search):
+            _write_instead(search, expand(search.parameters, given), files, out, settings | session)
+            return 0
         if not any(parameter.kind is Source for parameter in known.values()):
-            wanted = expand(search.parameters, given)  # Bad input is refused before anything heavy is imported.
-            if any(files.values()):
-                if len(wanted) != 1:
-                    raise InputError(f"a file is written for one set of parameters, and these make {len(wanted)}")
-                for name, file in files.items():
-                    if file:
-                        writers[name](wanted[0], Path(file))
-                return 0
+            expand(search.parameters, given)  # Bad input is refused before anything heavy is imported.
         from workbench.cli.show import run_and_show
         from workbench.runs.campaign import single_stage
 
-        return run_and_show(single_stage(search, given, **settings), paths, **session)
+        status = run_and_show(single_stage(search, given, **settings), tuple(map(Path, out)), **session)
+        if out and session["dry_run"]:
+            warnings.warn(f"without --dry-run, the results would be written to {', '.join(out)}", stacklevel=1)
+        return status
 
     out_help = "The certificate of a single task (.json), or " if isinstance(search, Search) else "Write "
-    return click.Command(
+    return Command(
         search.name,
         callback=callback,
         params=[
@@ -99,6 +128,7 @@ def command_for(search: Search | Survey) -> click.Command:
                 multiple=True,
                 help=f"{out_help}all results as .csv, .md, .tex, .html or (diagrams) .png.",
             ),
+            *([_BASIS] if shows_basis else []),
             *RUNNING,
         ],
         help=inspect.cleandoc(search.parameters.__doc__ or ""),

@@ -90,8 +90,9 @@ def _accented(letter: str, marks: str) -> str | None:
 
 
 def _cluster(cluster: str) -> str:
-    first, *marks = unicodedata.normalize("NFD", cluster)
-    text = _accented(first, "".join(marks)) if marks else _plain(first)
+    decomposed = unicodedata.normalize("NFD", cluster)
+    first, marks = decomposed[0], decomposed[1:]
+    text = _accented(first, marks) if marks else _plain(first)
     if text is not None:
         return text if cluster.isascii() else f"{{{text}}}"
     # A ligature or a digraph is its letters. A superscript is not its digit.

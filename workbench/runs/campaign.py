@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError, WorkbenchError
-from workbench.parameters import integer, plain
+from workbench.parameters import DiagramKey, integer, plain
 from workbench.runs.grid import MAX_TASKS, expand, integers, parameters_of
 from workbench.runs.search import Search, Source, Survey, find_search, unknown
 from workbench.runs.session import Outcome, Session
@@ -38,6 +38,13 @@ class Stage:
     source: str | None = None
     level: int = 0
     paper: bool = False
+
+    @property
+    def finds_diagrams(self) -> bool:
+        """Whether its results are known to be rank-metric codes."""
+        if isinstance(self.search, Survey):
+            return "box" in parameters_of(self.search.parameters)
+        return any(isinstance(task.subject, DiagramKey) for task in self.tasks(self.parameters[:1]))
 
     def tasks(self, parameters: Sequence[Any] | None = None, first: int = 0) -> list[Task]:
         if isinstance(self.search, Survey):
@@ -66,10 +73,12 @@ def _source_field(search: Search | Survey) -> str:
     raise InputError(f"the search {search.name} takes no code, so it cannot be fed by `from`; use `after`")
 
 
-def _settings(layers: Sequence[Mapping[str, Any]]) -> tuple[Settings, ...]:
+def settings_of(*layers: Mapping[str, Any]) -> tuple[Settings, ...]:
     """Later layers win. A layer that names either kind of budget replaces both."""
     merged: dict[str, Any] = {"seeds": 0}
     for layer in layers:
+        if "seed" in layer and "seeds" in layer:
+            raise InputError("`seed` and `seeds` exclude each other")
         if "time_limit" in layer or "steps" in layer:
             merged |= {"time_limit": layer.get("time_limit"), "steps": layer.get("steps")}
         others = (key for key in ("seed", "seeds", "fresh", "more") if key in layer)
@@ -102,23 +111,21 @@ def _stage(
     given = {key: value for key, value in table.items() if key in known}
     parameters: list[Any] = []
     if "from" in table:
-        if "cells" in table:
-            raise InputError("`from` and `cells` exclude each other")
+        if clash := [key for key in ("cells", _source_field(search), "format", "modulus") if key in table]:
+            raise InputError(f"`from` and `{clash[0]}` exclude each other")
+        if earlier[table["from"]].finds_diagrams:
+            raise InputError(f"`from` needs subspace codes, and {table['from']!r} probes diagrams; use `after`")
         expand(search.parameters, {**given, _source_field(search): Source({}, "")}, folder)
     else:
         parameters = [each for cell in _cells(table) for each in expand(search.parameters, {**given, **cell}, folder)]
     level = max((earlier[other].level + 1 for other in waits), default=0)
-    settings = _settings([top, table, overrides])
-    stage = Stage(
-        name,
-        search,
-        settings,
-        tuple(dict.fromkeys(parameters)),
-        given,
-        table.get("from"),
-        level,
-        table.get("paper") is True,
-    )
+    settings = settings_of(top, table, overrides)
+    paper = table.get("paper", False)
+    if not isinstance(paper, bool):
+        raise InputError(f"paper must be true or false, not {paper!r}")
+    stage = Stage(name, search, settings, tuple(dict.fromkeys(parameters)), given, table.get("from"), level, paper)
+    if paper and stage.finds_diagrams:
+        raise InputError("`paper` compares subspace codes with the paper's, and this table probes diagrams")
     stage.tasks()
     return stage
 
@@ -165,7 +172,7 @@ def read_campaign(name: str | Path, **overrides: Any) -> Campaign:
 
 def single_stage(search: Search | Survey, given: Mapping[str, Any], **settings: Any) -> Campaign:
     """The campaign that one command or Python call amounts to."""
-    chosen = _settings([{key: value for key, value in settings.items() if value is not None}])
+    chosen = settings_of({key: value for key, value in settings.items() if value is not None})
     return Campaign(search.name, (Stage(search.name, search, chosen, tuple(expand(search.parameters, given))),))
 
 
@@ -192,7 +199,10 @@ def run_campaign(campaign: Campaign, session: Session) -> Iterator[Outcome]:
         for stage in stages:
             if isinstance(stage.search, Survey):
                 for parameters, settings in itertools.product(stage.parameters, stage.settings):
-                    yield from stage.search.run(parameters, session, settings)
+                    for outcome in stage.search.run(parameters, session, settings):
+                        task = dataclasses.replace(outcome.task, label=stage.name)
+                        outcomes.append(dataclasses.replace(outcome, task=task))
+                        yield outcomes[-1]
 
 
 def in_plan_order(campaign: Campaign, outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -35,4 +35,4 @@ def print_warnings_as_notes() -> None:
     warnings.filterwarnings("always", category=UserWarning, module=rf"({'|'.join(ours)})(\.|$)")
     if not sys.warnoptions:
         warnings.simplefilter("ignore", DeprecationWarning)
-    warnings.showwarning = show  # type: ignore[assignment]
+    warnings.showwarning = show

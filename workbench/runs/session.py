@@ -70,6 +70,8 @@ class Session:
         self.jobs = _cores() if jobs is None else integer("jobs", jobs, 1, 4096)
         self.table = None if table is None else read_table(table)
         self.store = None if results is None else Store(results)
+        if scheduler == "":
+            raise InputError("the scheduler's address is empty")
         self._scheduler, self._progress = scheduler, progress
         self._workers: LocalWorkers | ClusterWorkers | None = None
         self._done = self._total = 0
