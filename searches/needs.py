@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from workbench.parameters import CellKey, Need, WitnessKey
+from workbench.provenance import Provenance
 
 if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
@@ -56,6 +57,18 @@ def stored_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:
 def lineage_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> str:
     """How one of the cell's `stored_codes` was found."""
     return budget.lineages.get((cell.smaller_side, code.size), STORED_CODE)
+
+
+def provenance_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> Provenance:
+    """That of one of the cell's `stored_codes`."""
+    return Provenance.of(lineage_of(code, cell, budget))
+
+
+def library_provenance(cell: CellKey, budget: Budget) -> Provenance:
+    """That of the library's code, as the start of a search."""
+    from workbench.store.library import LIBRARY_CODE
+
+    return Provenance.of(LIBRARY_CODE)
 
 
 def known_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:

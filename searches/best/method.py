@@ -13,6 +13,7 @@ from typing import Any, Protocol, runtime_checkable
 from searches.leader import Leader
 from workbench.codes.code import SubspaceCode
 from workbench.parameters import CellKey
+from workbench.provenance import Provenance
 from workbench.runs.budget import Budget
 
 STEPS_A_SECOND = 50
@@ -40,7 +41,8 @@ class Context:
     """What a method works with. In `cell`, k is at most n/2.
 
     `task` is the whole budget: it has the stored codes and the deadline, and a method takes no steps from it.
-    `leader` has the best code of any method. `offer(code, how)` hands one in, with the words that the user will see.
+    `leader` has the best code of any method. `offer(code, how)` hands one in, with the name that the user will see or
+    with its whole provenance.
     `state` is what the method's worker gave as its `state()` in an earlier run, or None.
     """
 
@@ -48,7 +50,7 @@ class Context:
     task: Budget
     seed: int
     leader: Leader
-    offer: Callable[[SubspaceCode, str], None]
+    offer: Callable[[SubspaceCode, str | Provenance], None]
     related: Callable[[CellKey], Related]
     state: Any = None
 

@@ -12,6 +12,7 @@ from searches.needs import with_duals, witnesses_for
 from workbench.codes.code import SubspaceCode
 from workbench.errors import LimitError, OutOfTime
 from workbench.parameters import CellKey, Need
+from workbench.provenance import Provenance
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
 
@@ -42,7 +43,7 @@ def construct(wanted: Construct, budget: Budget, seed: int) -> Candidate:
     """The largest code of any construction. What one leaves of its share of the budget goes to the later ones."""
     cell, leader, task = wanted.cell.smaller_side, Leader(wanted.cell, budget.save), budget.quiet()
 
-    def offer(code: SubspaceCode, how: str) -> None:
+    def offer(code: SubspaceCode, how: str | Provenance) -> None:
         leader.offer(how, code)
 
     context, methods = Context(cell, task, seed, leader, offer, _NotSearched), _constructions(cell)

@@ -17,11 +17,12 @@ from functools import partial
 from searches.best.memory import Memory
 from searches.best.method import STEPS_A_SECOND, Context, Method, Resumable, Worker, allowance
 from searches.leader import Leader
-from searches.needs import STORED_CODE, lineage_of, stored_codes
+from searches.needs import STORED_CODE, library_provenance, provenance_of, stored_codes
 from workbench.codes.code import SubspaceCode
 from workbench.errors import LimitError, OutOfTime
 from workbench.heap import trim_heap
 from workbench.parameters import CellKey
+from workbench.provenance import Provenance
 from workbench.runs.budget import Budget
 from workbench.store.library import LIBRARY_CODE
 
@@ -80,11 +81,11 @@ class Portfolio:
             entrant.stopped_by = entrant.method.obstacle(cell) or ""
         self.stored_size = 0
         for code in stored_codes(cell, task):
-            leader.offer(lineage_of(code, cell, task), code)
+            leader.offer(provenance_of(code, cell, task), code)
             self.stored_size = max(self.stored_size, code.size)
         self.library_size = task.library.size(cell)
         if self.library_size > leader.size:
-            leader.offer(LIBRARY_CODE, task.library.code(cell))
+            leader.offer(library_provenance(cell, task), task.library.code(cell))
 
     def _portfolio_of(self, cell: CellKey) -> Portfolio:
         cell = cell.smaller_side
@@ -95,7 +96,7 @@ class Portfolio:
             )
         return self._related[cell]
 
-    def _offer(self, entrant: _Entrant, code: SubspaceCode, how: str) -> None:
+    def _offer(self, entrant: _Entrant, code: SubspaceCode, how: str | Provenance) -> None:
         entrant.size = max(entrant.size, code.size)
         self.leader.offer(how, code)
 

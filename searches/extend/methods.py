@@ -18,7 +18,6 @@ from searches.skeleton.search import known_or_multilevel
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lifted_mrd_code
 from workbench.errors import LimitError
-from workbench.lineage import continued
 from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
@@ -89,7 +88,7 @@ class _Exchange:
         code = leader.code if context.cell.k in (None, leader.code.k) else leader.code.dual()
         if not can_surround(code, context.cell.k):
             raise LimitError("the best code has too many words")
-        how = continued(leader.method, "exchange")
+        how = leader.provenance.then("exchange")
         around = Surroundings(context.cell, context.task)
         around.exchange(code, turn, self._random, lambda better: context.offer(better, how), leader.enough)
 

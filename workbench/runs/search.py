@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from workbench.errors import InputError
 from workbench.parameters import CellKey, DiagramKey, check_cell, shorten
+from workbench.provenance import Provenance
 
 if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
@@ -92,7 +93,7 @@ class Candidate:
     `details` are extra JSON keys of the result. `bound` is a size that the search has proved no code of its kind
     can pass. `final` says that a larger budget would change nothing. `refutation` is the record of an exhaustive
     search, which the verifier replays. `mixed` files the code under mixed dimension even if its words have only one;
-    a `Cell` says that itself.
+    a `Cell` says that itself. `provenance` has the steps that led to the code, where one name does not say enough.
     """
 
     code: SubspaceCode | RankCode
@@ -101,6 +102,7 @@ class Candidate:
     final: bool = False
     refutation: dict[str, Any] | None = None
     mixed: bool = False
+    provenance: Provenance | None = None
 
     @property
     def subspace_code(self) -> SubspaceCode:
