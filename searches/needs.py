@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from workbench.parameters import CellKey, Need, WitnessKey
-from workbench.provenance import Provenance
+from workbench.provenance import Kind, Provenance, Step
+from workbench.store import library
 
 if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
@@ -60,15 +61,14 @@ def lineage_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> str:
 
 
 def provenance_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> Provenance:
-    """That of one of the cell's `stored_codes`."""
-    return Provenance.of(lineage_of(code, cell, budget))
+    """That of one of the cell's `stored_codes`, as the start of a search."""
+    return budget.provenances.get((cell.smaller_side, code.size)) or Provenance.of(STORED_CODE)
 
 
 def library_provenance(cell: CellKey, budget: Budget) -> Provenance:
-    """That of the library's code, as the start of a search."""
-    from workbench.store.library import LIBRARY_CODE
-
-    return Provenance.of(LIBRARY_CODE)
+    """That of the library's code, as the start of a search. This is not yet a loan."""
+    held = budget.library.used.get(cell.smaller_side) or library.entry(cell)
+    return held.provenance.taken_as(held.as_parent) if held else Provenance.of(Step(Kind.LIBRARY))
 
 
 def known_codes(cell: CellKey, budget: Budget) -> list[SubspaceCode]:

@@ -31,6 +31,7 @@ _HOMES = {
     "workbench.api.searching": ("bounds", "report", "run", "sweep"),
     "workbench.codes.code": ("SubspaceCode",),
     "workbench.errors": ("DecodingError", "InputError", "InvalidCodeError", "LimitError", "WorkbenchError"),
+    "workbench.provenance": ("Provenance",),
     "workbench.rank.code": ("RankCode",),
     "workbench.rank.diagram": ("FerrersDiagram", "echelon_ferrers_form"),
     "workbench.runs.budget": ("Budget",),
@@ -84,6 +85,7 @@ if TYPE_CHECKING:
         LimitError as LimitError,
         WorkbenchError as WorkbenchError,
     )
+    from workbench.provenance import Provenance as Provenance
     from workbench.rank.code import RankCode as RankCode
     from workbench.rank.diagram import FerrersDiagram as FerrersDiagram, echelon_ferrers_form as echelon_ferrers_form
     from workbench.runs.budget import Budget as Budget

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 _THEN = ", then "
-UNKNOWN_ORIGIN = "origin unknown"
 
 
 def continued(method: str, *steps: str) -> str:

@@ -7,7 +7,9 @@ import pytest
 from conftest import by_words
 
 import workbench
+from searches.needs import library_provenance
 from workbench.parameters import CellKey, DiagramKey
+from workbench.provenance import UNKNOWN_RUN
 from workbench.runs import adoption
 from workbench.runs.search import Cell, Search
 from workbench.runs.session import Session
@@ -122,8 +124,8 @@ def test_a_code_from_elsewhere_has_the_origin_that_is_given_or_none(own_library,
     Path("words.txt").write_text("".join(workbench.export(workbench.skeleton(q=2, n=6, d=4, k=3))))
     monkeypatch.setattr(adoption, "carry_up", lambda *_: ())
     assert cli("adopt theirs -q 2").status == cli("adopt words.txt -q 2 --origin", "Alice's thesis").status == 0
-    found = [(each.size, each.method, each.search, each.seed) for each in library.shelf(2).cells.values()]
-    assert found == [(71, "Alice's thesis", "", None), (289, "origin unknown", "", None)]
+    found = [(each.size, each.method, each.provenance[0].run) for each in library.shelf(2).cells.values()]
+    assert found == [(71, "Alice's thesis", UNKNOWN_RUN), (289, "origin unknown", UNKNOWN_RUN)]
     assert by_words(workbench.code(q=2, n=7, d=4, k=3)) == 289
 
 
@@ -139,8 +141,8 @@ def test_an_origin_is_not_put_in_place_of_a_record(own_library, cli):
     refused = cli("adopt -q 2 -n 4 --origin mine", path)
     assert (refused.status, "none of our searches" in refused.err) == (2, True)
     assert cli("adopt -q 2 -n 4 --jobs 1", path).status == 0
-    held = library.entry(CellKey(2, 4, 4, 2))
-    assert (held.search, held.seed) == ("skeleton", 7)
+    (step,) = library.entry(CellKey(2, 4, 4, 2)).provenance
+    assert (step.run.search, step.run.seed) == ("skeleton", 7)
 
 
 def test_a_lineage_names_the_code_that_the_search_started_from(own_library, tmp_path, monkeypatch):
@@ -152,14 +154,18 @@ def test_a_lineage_names_the_code_that_the_search_started_from(own_library, tmp_
 
     def improve(wanted, budget, seed):
         budget.library.code(wanted.cell)
-        return workbench.Candidate(workbench.skeleton(**cell).code, {"method": f"{library.LIBRARY_CODE}, then more"})
+        steps = library_provenance(wanted.cell, budget).then("more")
+        return workbench.Candidate(workbench.skeleton(**cell).code, provenance=steps)
 
     with Session(results=tmp_path / "results", jobs=1) as session:
         (outcome,) = session.run([Task(Search("improve", Cell, improve), Cell(**cell), Settings())])
-    assert outcome.result.from_library == [CellKey(**cell)]
+    assert (outcome.result.from_library, outcome.result.method) == ([CellKey(**cell)], "the library's code, then more")
+    first = library.entry(CellKey(**cell))
     workbench.adopt(tmp_path / "second.json", q=2, origin="the second")
     (gain,) = workbench.adopt(tmp_path / "results", q=2)
     assert (gain.before, gain.method) == (65, "the first, then more")
+    found, taken, improved = library.entry(CellKey(**cell)).provenance
+    assert (found.run, taken.parents, improved.run.search) == (UNKNOWN_RUN, (first.as_parent,), "improve")
 
 
 ADOPT_EACH = """

@@ -80,11 +80,15 @@ def test_a_file_that_cannot_be_read_is_refused_and_left(shelf_file, good_store, 
 
 def test_the_first_version_opens_without_a_size_for_a_seed(shelf_file, cli):
     data = json.loads(shelf_file.read_text())
+    for entry in data["cells"]:
+        (step,) = entry.pop("provenance")
+        entry |= {"method": step["name"], "search": step["run"]["search"], "seed": step["run"]["seed"]}
     data["cells"][0]["seed"] = size = library.entry(SHORT).size
     digest = hashlib.sha256(json.dumps([2, data["cells"]], sort_keys=True).encode()).hexdigest()
     shelf_file.write_text(json.dumps({**data, "version": 1, "digest": digest}))
     for version in (1, 2):
         assert json.loads(shelf_file.read_text())["version"] == version
-        assert [(each.search, each.seed) for each in library.shelf(2).cells.values()] == [("", None), ("construct", 0)]
+        runs = [each.provenance[-1].run for each in library.shelf(2).cells.values()]
+        assert [(run.search, run.seed) for run in runs] == [(None, None), ("construct", 0)]
         assert by_words(workbench.code(**SHORT._asdict())) == size
         assert cli(ADOPT).status == 0

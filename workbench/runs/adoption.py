@@ -20,8 +20,8 @@ from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError
 from workbench.formats.certificate import decode
 from workbench.formats.checked import require_valid, verify_certificate
-from workbench.lineage import UNKNOWN_ORIGIN, continued
 from workbench.parameters import CellKey, DiagramKey, Need
+from workbench.provenance import UNKNOWN_ORIGIN, UNKNOWN_RUN, Provenance
 from workbench.rank.code import RankCode
 from workbench.rank.transfer import Refuted
 from workbench.runs.result import CodeResult, FerrersResult, make_result
@@ -37,7 +37,6 @@ from workbench.text import write_failure
 from workbench.verifier.refutation import Replaying
 
 _CONSTRUCTIONS = "construct"  # The search that carries improvements up.
-_EARLIER_CODE = "an earlier code of the library"
 _CELLS_A_BATCH = 24  # The library is written after each batch, so an interrupt loses no more.
 
 
@@ -65,16 +64,11 @@ class _Find:
 
     cell: CellKey
     code: SubspaceCode
-    method: str
-    search: str = ""
-    seed: int | None = None
+    provenance: Provenance
 
     @staticmethod
     def of(result: CodeResult) -> _Find:
-        """The library's code may have changed since the search took it, so only the search can tell its lineage."""
-        taken = str(result.details.get("library_method", _EARLIER_CODE))
-        method = continued(result.method.replace(library.LIBRARY_CODE, taken, 1))
-        return _Find(result.cell, result.code, method, result.run_record.search, result.run_record.seed)
+        return _Find(result.cell, result.code, result.provenance.adopted())
 
 
 def _shelve(q: int, finds: Iterable[tuple[_Find, str]]) -> list[Gain]:
@@ -84,13 +78,13 @@ def _shelve(q: int, finds: Iterable[tuple[_Find, str]]) -> list[Gain]:
         damaged = set(shelf.damaged_cells())
         for find, inputs in finds:
             cell, size = find.cell.smaller_side, find.code.size
-            old = shelf.cells.get(cell, Shelved(cell, 0, ""))
+            old = shelf.cells.get(cell, Shelved(cell, 0, Provenance()))
             held = 0 if cell in damaged else old.size
             if size > held:
                 name = shelf.pool.add(find.code if cell == find.cell else find.code.dual())
                 if name != old.code:  # Otherwise the very code is restored, and keeps its origin.
                     tried = old.inputs if held else ""
-                    shelf.cells[cell] = Shelved(cell, size, find.method, find.search, find.seed, name, tried)
+                    shelf.cells[cell] = Shelved(cell, size, find.provenance, name, tried)
                 gains.append(Gain(cell, held, size, shelf.cells[cell].method))
             if inputs:
                 shelf.cells[cell] = dataclasses.replace(shelf.cells[cell], inputs=inputs)
@@ -159,7 +153,8 @@ def take_outside_code(
     cell = CellKey(code.q, code.n, even_distance(code.d, code.k), code.k)
     if not _is_wanted(cell, fields, lengths):
         return []
-    return _shelve(cell.q, [(_Find(cell, dataclasses.replace(code, d=cell.d), origin or UNKNOWN_ORIGIN), "")])
+    provenance = Provenance.of(origin or UNKNOWN_ORIGIN).stamped(UNKNOWN_RUN)
+    return _shelve(cell.q, [(_Find(cell, dataclasses.replace(code, d=cell.d), provenance), "")])
 
 
 def _inputs(needs: Iterable[Need]) -> str:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from workbench import clock
 from workbench.errors import OutOfTime
 from workbench.parameters import CellKey
+from workbench.provenance import Provenance
 from workbench.store.library import Loans
 
 if TYPE_CHECKING:
@@ -35,8 +36,9 @@ class Budget:
     A step is a fixed slice of work, so a search that never reads the clock gives the same answer for the same seed
     and steps. `known` holds the verified stored codes that the search asked for, and `library` lends the shipped ones.
     `save` hands in an improvement before the search ends, and `save_state` a JSON value that a later run of the same
-    task finds in `state`. `refuted` has the refutations that came with `known`, and `lineages` the method of each of
-    its subspace codes, by cell and size. In a team, `member` is this run's number and the number of members.
+    task finds in `state`. `refuted` has the refutations that came with `known`. `provenances` has the steps of its
+    subspace codes, by cell and size, and `lineages` their labels. In a team, `member` is this run's number and the
+    number of members.
     """
 
     seconds: float | None = None
@@ -49,6 +51,7 @@ class Budget:
     save_state: Callable[[Any], None] = _ignore
     library: Loans = field(default_factory=Loans, kw_only=True)
     refuted: tuple[Refuted, ...] = field(default=(), kw_only=True)
+    provenances: Mapping[tuple[CellKey, int], Provenance] = field(default_factory=dict, kw_only=True)
     lineages: Mapping[tuple[CellKey, int], str] = field(default_factory=dict, kw_only=True)
     member: tuple[int, int] = field(default=(0, 1), kw_only=True)
     _started: float = field(default_factory=clock.now, repr=False)

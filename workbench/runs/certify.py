@@ -15,10 +15,12 @@ from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.formats.checked import require_valid, verify_certificate
 from workbench.parameters import CellKey, integer, plain
+from workbench.provenance import Parent, Provenance
 from workbench.rank.code import RankCode
 from workbench.rank.transfer import Refuted
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate, Cell
+from workbench.runs.stamping import stamped
 from workbench.runs.task import Task
 from workbench.store.folder import Verified
 from workbench.store.records import Effort, Record, RunRecord
@@ -52,21 +54,35 @@ def known_budget(task: Task, known: Iterable[Json]) -> Budget:
     read = [certificate.decode(record.data) for record in records]
     refuted = (Refuted.behind(c.code, c.refutation) for c in read if isinstance(c.code, RankCode) and c.refutation)
     budget = Budget(fresh=task.settings.fresh, known=tuple(c.code for c in read), refuted=tuple(refuted))
-    budget.lineages = {
-        (each.subject.smaller_side, each.amount): each.run.method
+    budget.provenances = {
+        (each.subject.smaller_side, each.amount): each.run.provenance.taken_as(Parent("stored", each.code_digest))
         for each in records
         if isinstance(each.subject, CellKey)
     }
+    budget.lineages = {key: steps.label for key, steps in budget.provenances.items()}
     budget.library.is_open = not budget.fresh
     return budget
 
 
-def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, how: Replaying | None = None) -> Verified:
-    """The candidate's result, after `seconds` of search. `finished` if the search has run to its end."""
+def certify(
+    task: Task,
+    candidate: Candidate,
+    seconds: float,
+    finished: bool,
+    how: Replaying | None = None,
+    budget: Budget | None = None,
+) -> Verified:
+    """The candidate's result, after `seconds` of search with this `budget`. `finished` if that has run to its end."""
     if not isinstance(candidate, Candidate):
         raise WorkbenchError(f"the search returned a {type(candidate).__name__}, not a Candidate")
     started, wanted = time.monotonic(), task.parameters
     data = through_json(certificate.encode(candidate.code, candidate.refutation))
+    budget, details = budget or Budget(), dict(candidate.details)
+    provenance = Provenance.from_json(through_json(stamped(task, candidate, budget).to_json()))
+    if candidate.provenance:
+        details["method"] = provenance.label
+    if budget.library.used:
+        details["from_library"] = list(budget.library.used)
     run = RunRecord(
         search=task.search.name,
         parameters=through_json(task.arguments),
@@ -77,7 +93,8 @@ def certify(task: Task, candidate: Candidate, seconds: float, finished: bool, ho
         bound=None if candidate.bound is None else integer("the search's bound", candidate.bound, 0),
         final=bool(candidate.final) and finished,
         finished=Effort(task.seconds, task.settings.steps) if finished else None,
-        details=through_json(dict(candidate.details)),
+        details=through_json(details),
+        provenance=provenance,
     )
     try:
         read = certificate.decode(data)

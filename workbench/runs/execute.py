@@ -19,7 +19,7 @@ from workbench.formats.certificate import Json
 from workbench.interrupts import interruptible
 from workbench.runs.budget import Budget
 from workbench.runs.certify import certify, known_budget, through_json
-from workbench.runs.search import Candidate, Cell
+from workbench.runs.search import Candidate
 from workbench.runs.task import Task
 from workbench.store.checkpoints import Checkpoint
 from workbench.store.folder import Store, Verified
@@ -121,17 +121,6 @@ def _amount(candidate: Candidate) -> int:
     return code.size if isinstance(code, SubspaceCode) else code.dimension
 
 
-def _with_loans(candidate: Candidate, task: Task, budget: Budget) -> Candidate:
-    """A search that took codes from the library says so, whichever search it is."""
-    cells = list(budget.library.used)
-    if not cells or not isinstance(candidate, Candidate):
-        return candidate
-    details = {**candidate.details, "from_library": cells}
-    if isinstance(task.parameters, Cell) and (own := task.parameters.cell.smaller_side) in cells:
-        details["library_method"] = budget.library.used[own]
-    return dataclasses.replace(candidate, details=details)
-
-
 class _Saver(threading.Thread):
     """Verifies and sends on the latest improvement about once a second, so that a search may offer many."""
 
@@ -196,9 +185,7 @@ class _Saver(threading.Thread):
         if candidate is None or _amount(candidate) < unless_below:
             return
         try:
-            verified = certify(
-                self.task, _with_loans(candidate, self.task, self.budget), time.monotonic() - self._started_at, False
-            )
+            verified = certify(self.task, candidate, time.monotonic() - self._started_at, False, budget=self.budget)
             self.saved += filter(None, [self.sink.put(verified.record)])
         except Exception as error:
             self._warn(error)
@@ -224,7 +211,7 @@ def _search(job: Job, budget: Budget, saver: _Saver | None) -> Verified:
             saver.stop()
             if getattr(candidate, "refutation", None):  # Replaying it may take as long as the search did.
                 saver.flush()
-        verified = certify(task, _with_loans(candidate, task, budget), time.monotonic() - started, True, how)
+        verified = certify(task, candidate, time.monotonic() - started, True, how, budget)
         finished_with = verified.record.amount
         return verified
     finally:

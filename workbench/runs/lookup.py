@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
-from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError
 from workbench.parameters import CellKey, decimal
 from workbench.runs.certify import certify
@@ -33,11 +32,9 @@ def stored_if_larger(store: Store | None, cell: CellKey, table: Table | None = N
     return cast(CodeResult, make_result(best, True, table)) if best and best.record.amount > size else None
 
 
-def _verified(
-    cell: CellKey, code: SubspaceCode, details: dict[str, Any], started: float, table: Table | None
-) -> CodeResult:
+def _verified(cell: CellKey, candidate: Candidate, started: float, table: Table | None) -> CodeResult:
     """The code as a result, by the same way that a search's code takes."""
-    candidate, wanted = Candidate(code, details), Cell(q=cell.q, n=cell.n, d=cell.d, k=cell.k, mixed=cell.k is None)
+    wanted = Cell(q=cell.q, n=cell.n, d=cell.d, k=cell.k, mixed=cell.k is None)
     task = Task(Search("code", Cell, lambda *_: candidate), wanted, Settings())
     return cast(CodeResult, make_result(certify(task, candidate, time.monotonic() - started, False), False, table))
 
@@ -48,10 +45,11 @@ def best_code(cell: CellKey, store: Store | None = None, table: Table | None = N
     if stored := stored_if_larger(store, cell, table):
         if stored.cell == cell:
             return stored
-        return _verified(cell, stored.code.dual(), {**stored.details, "method": stored.method}, started, table)
+        dual = Candidate(stored.code.dual(), stored.details, provenance=stored.provenance)
+        return _verified(cell, dual, started, table)
     if held := library.entry(cell):
-        details = {"method": held.method, "from_library": [cell.smaller_side]}
-        return _verified(cell, library.code(cell), details, started, table)
+        found = Candidate(library.code(cell), {"from_library": [cell.smaller_side]}, provenance=held.provenance)
+        return _verified(cell, found, started, table)
     if cell.q in library.FIELDS and cell.n <= library.LONGEST:
         path = library.shelf(cell.q).path
         raise InputError(

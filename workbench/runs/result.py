@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from workbench.formats.certificate import decode
 from workbench.parameters import CellKey, decimal, parse_decimal
+from workbench.provenance import Provenance
 from workbench.rank.diagram import FerrersDiagram
 from workbench.store.diagrams import status_of
 from workbench.store.known import bounds_table
@@ -39,7 +40,7 @@ class Result:
     @cached_property
     def run_record(self) -> RunRecord:
         """How the code was found."""
-        return RunRecord.parse(self.certificate["run"])
+        return RunRecord.parse(self.certificate)
 
     @property
     def search(self) -> str:
@@ -55,6 +56,11 @@ class Result:
         return self.run_record.details
 
     @property
+    def provenance(self) -> Provenance:
+        """The steps that led to the code, the earliest first."""
+        return self.run_record.provenance
+
+    @property
     def q(self) -> int:
         return self.certificate["q"]
 
@@ -64,7 +70,8 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         facts = {"search": self.search, **self._facts()}
         how = {"verified": self.verification.method, "seed": self.run_record.seed, "stored": self.stored}
-        return {**facts, **self.details, **facts, **how, "path": self.path and str(self.path), "seconds": self.seconds}
+        how |= {"path": self.path and str(self.path), "seconds": self.seconds, "provenance": self.provenance.to_json()}
+        return {**facts, **self.details, **facts, **how}
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name in ("certificate", "run_record") or name not in self.details:

@@ -18,7 +18,9 @@ from typing import TYPE_CHECKING
 from workbench.algebra.counting import gaussian
 from workbench.errors import InputError
 from workbench.parameters import CellKey
-from workbench.store.shelf import VERSION, Shelf, Shelved
+from workbench.provenance import LIBRARY_CODE as LIBRARY_CODE
+from workbench.provenance import UNKNOWN_RUN, Provenance
+from workbench.store.shelf import Shelf, Shelved
 from workbench.tables.bound import normal_cell
 
 if TYPE_CHECKING:
@@ -27,7 +29,6 @@ if TYPE_CHECKING:
 FIELDS = (2, 3, 4, 5, 7, 8, 9)
 LONGEST = 19
 FOLDER_VARIABLE = "WORKBENCH_LIBRARY"
-LIBRARY_CODE = "the library's code"  # How a result's method starts if it is that code, or was made from it.
 
 
 def folder() -> Path:
@@ -72,9 +73,9 @@ def editing(q: int) -> Iterator[Shelf]:
     """The shelf as it is on the disk now. It is written at the end, if it has changed or has an older format."""
     with locked():
         own = Shelf(q, _shelf_path(q))
-        before = (dict(own.cells), own.damaged_cells(), own.version)
+        before = (dict(own.cells), own.damaged_cells())
         yield own
-        if (own.cells, own.damaged_cells(), VERSION) != before:
+        if own.is_outdated or (own.cells, own.damaged_cells()) != before:
             own.write()
 
 
@@ -99,8 +100,12 @@ def _whole_dimensions(cell: CellKey) -> range | None:
 def _plain_entry(cell: CellKey) -> Shelved | None:
     q, n, d, k = cell
     if dimensions := _whole_dimensions(cell):
-        return Shelved(cell, sum(gaussian(q, n, each) for each in dimensions), "whole Grassmannians")
-    return Shelved(cell, 1, "one word") if d > (n if k is None else 2 * min(k, n - k)) else None
+        size, method = sum(gaussian(q, n, each) for each in dimensions), "whole Grassmannians"
+    elif d > (n if k is None else 2 * min(k, n - k)):
+        size, method = 1, "one word"
+    else:
+        return None
+    return Shelved(cell, size, Provenance.of(method).stamped(UNKNOWN_RUN))
 
 
 def _plain_code(cell: CellKey) -> SubspaceCode:
@@ -133,11 +138,11 @@ def code(cell: CellKey) -> SubspaceCode:
 class Loans:
     """A search's way to the library. A fresh search finds it closed.
 
-    `used` has the cells whose codes it took, each with the method that found the code.
+    `used` has the entries whose codes it took, as they were then.
     """
 
     is_open: bool = False
-    used: dict[CellKey, str] = dataclasses.field(default_factory=dict)
+    used: dict[CellKey, Shelved] = dataclasses.field(default_factory=dict)
 
     def size(self, cell: CellKey) -> int:
         """The size of the cell's code; 0 if there is none, or if the cell is plain. This builds nothing."""
@@ -151,4 +156,4 @@ class Loans:
 
     def lend(self, cell: CellKey) -> None:
         """Record that the cell's code was taken."""
-        self.used[cell.smaller_side] = shelf(cell.q).cells[CellKey(*normal_cell(*cell))].method
+        self.used[cell.smaller_side] = shelf(cell.q).cells[CellKey(*normal_cell(*cell))]

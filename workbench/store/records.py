@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from workbench.formats import certificate
 from workbench.formats.certificate import Json
 from workbench.parameters import CellKey, DiagramKey, decimal, integer, parse_decimal
+from workbench.provenance import Provenance
 from workbench.rank.code import FOUND
+from workbench.store.migrations import labels
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,14 @@ class RunRecord:
     final: bool
     finished: Effort | None
     details: Json
+    provenance: Provenance
     seconds: float = 0.0
 
     @staticmethod
-    def parse(data: Json) -> RunRecord:
-        """Raises `KeyError`, `TypeError` or `ValueError` for a malformed record."""
+    def parse(whole: Json) -> RunRecord:
+        """That of a certificate. Raises `KeyError`, `TypeError` or `ValueError` for a malformed record."""
+        data = whole["run"]
+        steps = Provenance.from_json(data["provenance"]) if "provenance" in data else labels.of_certificate(whole)
         finished = data["finished"]
         effort = finished and Effort(finished["seconds"], finished["steps"], str(finished.get("inputs", "")))
         return RunRecord(
@@ -77,19 +82,19 @@ class RunRecord:
             final=bool(data["final"]),
             finished=effort or None,
             details=dict(data["details"]),
+            provenance=steps,
             seconds=float(data["seconds"]),
         )
 
     @property
     def method(self) -> str:
         """In words, how the code was found."""
-        details = self.details
-        how = details.get("winner") if details.get("strategy") == "best" else details.get("strategy")
-        return str(details.get("method") or (f"{self.search}: {how}" if how else self.search))
+        return self.provenance.label
 
     def to_json(self) -> Json:
         finished = self.finished and dataclasses.asdict(self.finished)
-        return {**vars(self), "bound": None if self.bound is None else decimal(self.bound), "finished": finished}
+        bound = None if self.bound is None else decimal(self.bound)
+        return {**vars(self), "bound": bound, "finished": finished, "provenance": self.provenance.to_json()}
 
 
 class Merit(NamedTuple):
@@ -129,7 +134,7 @@ class Record:
     @staticmethod
     def parse(data: Json) -> Record:
         """Raises `KeyError`, `TypeError` or `ValueError` for a malformed certificate."""
-        run, q = RunRecord.parse(data["run"]), integer("q", data["q"], 2)
+        run, q = RunRecord.parse(data), integer("q", data["q"], 2)
         if data["kind"] == "subspace code":
             k = None if run.mixed or data["k"] is None else integer("k", data["k"], 0)
             cell = CellKey(q, integer("n", data["n"], 1), integer("d", data["d"], 1), k)
@@ -156,6 +161,11 @@ class Record:
     def rank(self) -> Rank:
         effort = self.run.finished.limits if self.run.finished else (-1.0, -1.0)
         return Rank(self.merit, effort, str(self.data["digest"]))
+
+    @property
+    def code_digest(self) -> str:
+        """That of the certificate without its `run`, which a further run of the task may rewrite."""
+        return certificate.digest({key: value for key, value in self.data.items() if key != "run"})
 
     @property
     def is_witness(self) -> bool:

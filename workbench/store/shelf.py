@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 from workbench.caching import cached_property
 from workbench.errors import InputError
 from workbench.parameters import CellKey, check_cell, decimal, integer, parse_decimal
-from workbench.store.origins import migrated
+from workbench.provenance import Parent, Provenance
+from workbench.store.migrations import labels
 from workbench.text import read_text, write_atomically
 
 if TYPE_CHECKING:
@@ -28,31 +29,35 @@ _RESTORE = "restore the file, or move it away and `workbench adopt` makes a new 
 
 @dataclass(frozen=True)
 class Shelved:
-    """A cell's code: its size, and the `method`, `search` and `seed` of the run that stored it.
+    """A cell's code: its size, and how it was found.
 
-    Where those are unknown, `search` is empty and `seed` is None.
     `code` is its name in the pool. `inputs` sums up the shorter codes that constructions last had for the cell.
     """
 
     cell: CellKey
     size: int
-    method: str
-    search: str = ""
-    seed: int | None = None
+    provenance: Provenance
     code: str = ""
     inputs: str = ""
 
-    @staticmethod
-    def parse(q: int, data: dict[str, Any]) -> Shelved:
-        cell, size = check_cell(q, data["n"], data["d"], data["k"]), parse_decimal("size", data["size"])
-        method, search, code, inputs = (str(data[key]) for key in ("method", "search", "code", "inputs"))
-        seed = None if data["seed"] is None else integer("seed", data["seed"], 0)
-        return Shelved(cell, size, method, search, seed, code, inputs)
+    @property
+    def method(self) -> str:
+        return self.provenance.label
+
+    @property
+    def as_parent(self) -> Parent:
+        return Parent("library", self.code)
 
     def to_json(self) -> dict[str, Any]:
         _, n, d, k = self.cell
-        how = {"method": self.method, "search": self.search, "seed": self.seed}
-        return {"n": n, "d": d, "k": k, "size": decimal(self.size), **how, "code": self.code, "inputs": self.inputs}
+        how = {"provenance": list(map(_without_blanks, self.provenance.to_json())), "code": self.code}
+        return {"n": n, "d": d, "k": k, "size": decimal(self.size), **how, "inputs": self.inputs}
+
+
+def _without_blanks(step: dict[str, Any]) -> dict[str, Any]:
+    """Most steps have no group and no parent, and there are thousands."""
+    run = {key: value for key, value in (step["run"] or {}).items() if value is not None}
+    return {**{key: value for key, value in step.items() if value}, "run": run}
 
 
 def _digest(q: int, cells: list[dict[str, Any]]) -> str:
@@ -74,26 +79,36 @@ class Shelf:
     def __init__(self, q: int, path: Path) -> None:
         self.q, self.path = q, path
         self.cells: dict[CellKey, Shelved] = {}
-        self.version = VERSION
+        self.is_outdated = False
         self._named: dict[str, dict[str, Any]] = {}
         self._whole: set[str] = set()
         if path.exists():
             try:
                 self._read(json.loads(read_text(path)))
-            except (InputError, KeyError, TypeError, ValueError) as error:
+            except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
                 raise self._damaged(error, _RESTORE) from None
 
     def _read(self, data: dict[str, Any]) -> None:
         if (data["format"], data["q"]) != (FORMAT, self.q):
             raise InputError(f"it is not a library over GF({self.q})")
-        self.version = integer("version", data["version"], 1)
-        if self.version > VERSION:
-            raise InputError(f"it has format version {self.version}, and this release reads up to {VERSION}")
-        entries = (Shelved.parse(self.q, cell) for cell in data["cells"])
-        self.cells = {each.cell: migrated(each) if self.version == 1 else each for each in entries}
+        if (version := integer("version", data["version"], 1)) > VERSION:
+            raise InputError(f"it has format version {version}, and this release reads up to {VERSION}")
         self._named = dict(data["codes"])
+        self.is_outdated = version < VERSION or any("provenance" not in entry for entry in data["cells"])
+        for entry in data["cells"]:
+            cell, size = check_cell(self.q, entry["n"], entry["d"], entry["k"]), parse_decimal("size", entry["size"])
+            provenance = self._steps(entry, version)
+            self.cells[cell] = Shelved(cell, size, provenance, str(entry["code"]), str(entry["inputs"]))
         if data["digest"] != _digest(self.q, data["cells"]):
             raise InputError("its list of cells was changed after the codes were verified")
+
+    def _steps(self, entry: dict[str, Any], version: int) -> Provenance:
+        if "provenance" in entry:
+            return Provenance.from_json(entry["provenance"])
+        try:
+            return labels.of_library_entry(entry, self._named[entry["code"]]["parts"], version)
+        except (KeyError, TypeError, AttributeError):  # A damaged code must not keep the file from being repaired.
+            return labels.of_library_entry(entry, [], version)
 
     def _damaged(self, error: Exception, remedy: str = "`workbench adopt` repairs it") -> InputError:
         reason = error if isinstance(error, InputError) else f"it is malformed ({error!r})"
