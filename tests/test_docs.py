@@ -24,7 +24,7 @@ def blocks(page, language):
 
 
 def test_the_docs_own_search_runs(tmp_path):
-    module, script = blocks("own-search.md", "python")
+    module, script = blocks("python.md", "python")
     (tmp_path / "my_search.py").write_text(module)
     ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert (ran.returncode, len(list(tmp_path.rglob("*.json")))) == (0, 6), ran.stderr
@@ -50,15 +50,35 @@ def test_the_notebook_runs(cli, shipped_library):
     assert (len(names["code"]), names["again"].size, Path("table.tex").exists()) == (77, 77, True)
 
 
-def test_the_tutorial_runs(cli, shipped_library):
-    lines = [line for block in blocks("tutorial.md", "sh") for line in block.splitlines()]
-    for line in lines:
-        command, _, target = line.removeprefix("workbench ").partition(" > ")
+@pytest.mark.parametrize(
+    ("page", "written"), [("search.md", "channel.png"), ("compare.md", "report.html"), ("probe.md", "diagram.png")]
+)
+def test_the_commands_of_a_path_run(page, written, cli, shipped_library):
+    for campaign in blocks(page, "toml"):
+        Path("campaign.toml").write_text(campaign)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        command, _, target = line.partition(" #")[0].removeprefix("workbench ").partition(" > ")
         ran = cli(command)
         assert ran.status == 0, (line, ran.err)
         if target:
             Path(target).write_text(ran.out)
-    assert Path("report.html").exists()
+    assert Path(written).exists()
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+PAGES = [ROOT / "README.md", *sorted(set((ROOT / "docs").glob("*.md")) - {ROOT / "docs/orbits.md"})]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), (name, anchor)
 
 
 def test_the_shipped_results_open_whole():
@@ -76,6 +96,13 @@ def test_the_table_of_results_is_that_of_the_library(shipped_library):
     for q, n, d, k, size in rows:
         cell = {"mixed": True} if k == "mixed" else {"k": int(k)}
         assert workbench.table(q=q, n=n, d=d, **cell)[0].size == int(size)
+
+
+def test_the_other_sizes_are_those_of_the_library(shipped_library):
+    rows = re.findall(r"^\| A_(\d)\((\d+),(\d+);?(\d*)\) \| (\d+) \|", (ROOT / "docs/results.md").read_text(), re.M)
+    assert rows
+    for q, n, d, k, size in rows:
+        assert workbench.table(q=q, n=n, d=d, k=k or None, mixed=not k)[0].size == int(size)
 
 
 @pytest.mark.parametrize(("n", "d", "k"), [(7, 3, None), (8, 3, None), (8, 4, None), (8, 4, 3), (8, 4, 4)])
