@@ -1,5 +1,7 @@
 import json
 import shutil
+import subprocess
+import sys
 
 import pytest
 from conftest import ROOT
@@ -135,3 +137,10 @@ def test_an_old_run_that_only_handed_a_code_on_did_not_find_it():
     assert [step.run.search for step in labels.of_certificate(data)] == ["best"]
     data["run"]["details"]["sizes"]["a stored code"] = data["size"]
     assert [step.run.search for step in labels.of_certificate(data)] == [None, "best"]
+
+
+def test_bounds_read_the_steps_without_numba(shipped_library):
+    line = [sys.executable, "-X", "importtime", "-m", "workbench", *"bounds -q 2 -n 8 -d 4 -k 3".split()]
+    ran = subprocess.run(line, capture_output=True, text=True, check=True)
+    assert "our library" in ran.stdout and "workbench.provenance" in ran.stderr
+    assert "numba" not in ran.stderr
