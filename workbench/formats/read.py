@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -87,11 +87,16 @@ def own_json(text: str) -> Any:
     return data
 
 
-def read_certificate(path: str | Path, **reading: Any) -> Certificate:
-    """What a file holds and claims, unverified. `reading` are the arguments of `checked_options`."""
+def read_certificate(
+    path: str | Path, migrate: Callable[[Certificate], Certificate] = lambda found: found, /, **reading: Any
+) -> Certificate:
+    """What a file holds and claims, unverified. `reading` are the arguments of `checked_options`.
+
+    One of our own certificates goes through `migrate` before the caller's claims replace its own.
+    """
     options, text = checked_options(**reading), read_text(path)
     try:
         data = own_json(text)
-        return read_code(text, options) if data is None else override(certificate.decode(data), options)
+        return read_code(text, options) if data is None else override(migrate(certificate.decode(data)), options)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

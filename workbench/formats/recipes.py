@@ -7,12 +7,20 @@ from typing import Any
 import numpy as np
 
 from workbench.algebra.field import Field
+from workbench.algebra.jit import Array
 from workbench.algebra.subspace import format_row, parse_row
 from workbench.errors import InputError
 from workbench.parameters import MAX_N, integer
-from workbench.rank.code import Diagonals, Elements, Gabidulin, Recipe, Split
+from workbench.rank import gabidulin
+from workbench.rank.code import Diagonals, Elements, Gabidulin, Recipe, Split, resize
+from workbench.rank.diagram import FerrersDiagram
 
 _CHILDREN = ("upper", "lower", "kernel")
+
+
+def implied_basis(field: Field, diagram: FerrersDiagram, delta: int, recipe: Gabidulin) -> Array:
+    """The basis of a code that a certificate gives by its recipe alone."""
+    return resize(gabidulin.subcode(field, diagram.rows, delta, recipe), *diagram.shape)[:, :, ::-1].copy()
 
 
 def encode_recipe(q: int, recipe: Recipe | None) -> dict[str, Any] | None:

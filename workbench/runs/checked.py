@@ -13,12 +13,13 @@ from workbench.formats.checked import require_valid, verify_certificate
 from workbench.formats.read import checked_options, override, read_certificate
 from workbench.rank.code import RankCode
 from workbench.runs.result import Result
+from workbench.store.migrations.figures import corrected_certificate
 
 
 def as_certificate(source: Any, **reading: Any) -> Certificate:
     """A file name, a result or a code, unverified. `reading` are the arguments of `checked_options`."""
     if isinstance(source, str | os.PathLike):
-        return read_certificate(os.fspath(source), **reading)
+        return read_certificate(os.fspath(source), corrected_certificate, **reading)
     if isinstance(source, Result):
         return override(decode(source.certificate), checked_options(**reading))
     if isinstance(source, SubspaceCode | RankCode):

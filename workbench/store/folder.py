@@ -22,7 +22,7 @@ from workbench.formats import certificate
 from workbench.formats.checked import require_valid, verify_certificate
 from workbench.parameters import CellKey, DiagramKey, WitnessKey
 from workbench.store.checkpoints import Checkpoints
-from workbench.store.corrections import corrected
+from workbench.store.migrations.figures import corrected_certificate, corrected_record
 from workbench.store.records import Effort, Rank, Record, refutes_more
 from workbench.text import read_text, write_atomically, write_failure
 from workbench.verifier.verdict import Verification
@@ -143,7 +143,7 @@ class Store:
         """The result, with its code verified again. A refutation, replayed when stored, is held by the checksum."""
         try:
             data = certificate.loads(read_text(entry.path))
-            decoded = certificate.decode(data)
+            decoded = corrected_certificate(certificate.decode(data))
             verdict = verify_certificate(decoded, replay=False)
             require_valid(verdict, "its code")
             if data.get("digest") != certificate.digest(data):
@@ -154,7 +154,7 @@ class Store:
             self._forget(entry)
             return None
         if isinstance(decoded.code, SubspaceCode):
-            record = corrected(record, decoded.code)
+            record = corrected_record(record, decoded.code)
             self._forget(entry)
             self._index(Entry.of(entry.path, record))
         return Verified(record, verdict, entry.path)

@@ -22,7 +22,9 @@ import numpy as np
 from workbench.algebra.field import Field
 from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError
-from workbench.formats.certificate import Json, Reader, Writer, digest
+from workbench.formats.certificate import Json, digest
+from workbench.formats.certificate.reader import Reader
+from workbench.formats.certificate.writer import Writer
 from workbench.rank.code import RankCode
 from workbench.rank.construct import Builder
 from workbench.rank.diagram import FerrersDiagram, rows_of_vector, without_top_dots

@@ -1,15 +1,12 @@
-"""Versioned, self-contained JSON certificates. docs/formats.md defines them.
+"""From the JSON of a certificate to its code.
 
 Reading checks shapes and limits only. Whether the claims are true is for the verifier.
 """
 
 from __future__ import annotations
 
-import hashlib
 import json
 import warnings
-from collections import Counter
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,7 +15,7 @@ from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.field import field as finite_field
 from workbench.algebra.jit import Array
-from workbench.algebra.subspace import format_row, parse_row
+from workbench.algebra.subspace import parse_row
 from workbench.codes.block import Block, Grassmannian
 from workbench.codes.code import MAX_LISTED_ENTRIES, Dual, Listed, Part, SubspaceCode
 from workbench.codes.copies import Copies
@@ -27,17 +24,13 @@ from workbench.codes.product import Product
 from workbench.codes.punctured import Punctured
 from workbench.codes.restricted import Restricted, Reversed
 from workbench.errors import InputError
-from workbench.formats.corrections import is_miscounted
-from workbench.formats.recipes import decode_recipe, encode_recipe
+from workbench.formats.certificate.document import FORMAT, VERSION, Certificate, Json
+from workbench.formats.recipes import decode_recipe, implied_basis
 from workbench.parameters import MAX_N, decimal, integer, parse_decimal, shorten
-from workbench.rank import families, gabidulin
-from workbench.rank.code import Gabidulin, RankCode, resize
+from workbench.rank.code import Gabidulin, RankCode
 from workbench.rank.diagram import FerrersDiagram, check_vector, rows_of_vector
 from workbench.rank.restricted import RestrictedCode
 
-FORMAT = "subspace-workbench certificate"
-VERSION = 2  # A certificate that uses nothing of what version 2 adds is written as version 1.
-_WRITTEN_OUT = 200_000  # Once this many basis entries are written, Gabidulin subcodes are given by recipe alone.
 _MAX_DEPTH = 70
 _HEAD_KEYS = "format version q modulus kind run digest"
 _RANK_KEYS = "delta dimension origin basis recipe"
@@ -53,122 +46,6 @@ _PART_KEYS = {
     "reversed": "code",
     "copies": "outer inner",
 }
-Json = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Claim:
-    """Something that another person's file says, which the reader found false; or, with `distance`, left to check.
-
-    A false claim makes the code invalid if it is `firm`. Otherwise it may have been misunderstood, so the file is
-    refused.
-    """
-
-    text: str
-    firm: bool = False
-    distance: int | None = None
-
-
-@dataclass(frozen=True)
-class Certificate:
-    """A code, what is claimed of it, and how it was found.
-
-    `amount` is the stated size or dimension, and `refutation` the record of an exhaustive search that found no
-    rank-metric code of some larger dimension.
-
-    Somebody else's file has more. `reading` says how it was read, and `guessed` has "q" or "n" if that was taken to be
-    the least that fits. Its rank-metric code is as written, and `diagram` is the one that it is meant to lie on.
-    """
-
-    code: SubspaceCode | RankCode
-    amount: int | None = None
-    k: int | None = None
-    refutation: Json | None = None
-    run: Json = field(default_factory=dict)
-    claims_distance: bool = True
-    claims: tuple[Claim, ...] = ()
-    reading: str | None = None
-    guessed: frozenset[str] = frozenset()
-    diagram: FerrersDiagram | None = None
-
-
-class Writer:
-    """Turns the codes of one certificate into JSON values."""
-
-    def __init__(self, field: Field) -> None:
-        self.q, self.written, self.version = field.q, 0, 1
-
-    def rows(self, rows: Array) -> list[str]:
-        if self.q > 10 or not rows.size:
-            return [format_row(self.q, row) for row in rows]
-        text, width = (rows + 48).tobytes().decode(), rows.shape[1]
-        return [text[i : i + width] for i in range(0, len(text), width)]
-
-    def words(self, batch: Array) -> list[str]:
-        rows, k = self.rows(batch.reshape(-1, batch.shape[2])), batch.shape[1]
-        return [" ".join(rows[i * k : i * k + k]) for i in range(len(batch))]
-
-    def rank_code(self, code: RankCode) -> Json:
-        data: Json = {"origin": code.origin, "dimension": code.dimension}
-        if code.recipe:
-            data["recipe"] = encode_recipe(self.q, code.recipe)
-        self.written += code.basis.size
-        if self.written > _WRITTEN_OUT and code.origin == families.GABIDULIN and isinstance(code.recipe, Gabidulin):
-            implied = _implied_basis(code.field, code.diagram, code.delta, code.recipe)
-            if np.array_equal(implied, code.basis):
-                return {**data, "delta": code.delta}
-        return {
-            **data,
-            "delta": code.delta,
-            "basis": self.rows(code.basis[:, code.diagram.mask()]) if code.dimension else [],
-        }
-
-    def code(self, code: SubspaceCode) -> Json:
-        return {"n": code.n, "d": code.d, "parts": [self.part(part) for part in code.parts]}
-
-    def part(self, part: Part) -> Json:
-        match part:
-            case Block():
-                data = {"type": "block", "vector": part.vector, **self.rank_code(part.code)}
-                if part.offset is not None:
-                    data["offset"] = format_row(self.q, part.offset[part.code.diagram.mask()])
-                return data
-            case Listed():
-                return {"type": "listed", "k": part.words.shape[1], "words": self.words(part.words)}
-            case Orbits():
-                data = {"type": "orbits", "k": part.representatives.shape[1], "generators": self.words(part.generators)}
-                for key, values in (("frobenius", part.frobenius), ("dualities", part.dualities)):
-                    if any(values):
-                        self.version, data[key] = 2, list(values)
-                return {**data, "representatives": self.words(part.representatives)}
-            case Grassmannian():
-                return {"type": "grassmannian", "k": part.k}
-            case Dual():
-                return {"type": "dual", "code": self.code(part.code)}
-            case Punctured():
-                hyperplane, vector = format_row(self.q, part.hyperplane), format_row(self.q, part.vector)
-                return {"type": "punctured", "hyperplane": hyperplane, "vector": vector, "code": self.code(part.parent)}
-            case Product():
-                left, right = self.code(part.left), self.code(part.right)
-                return {"type": "product", "left": left, "right": right, **self.rank_code(part.code)}
-            case Restricted():
-                self.version, fillings = 2, part.fillings
-                data = {"type": "restricted", "left": self.code(part.left), "right": self.code(part.right)}
-                data |= {"shared": part.shared, "max_rank": fillings.max_rank, **self.rank_code(fillings.code)}
-                if fillings.offset is not None:
-                    data["offset"] = format_row(self.q, fillings.offset.ravel())
-                return data
-            case Reversed():
-                self.version = 2
-                return {"type": "reversed", "code": self.code(part.code)}
-            case Copies():
-                self.version = 2
-                return {"type": "copies", "outer": self.code(part.outer), "inner": self.code(part.inner)}
-        raise InputError(f"a certificate cannot hold a part of type {type(part).__name__}")
-
-
-def _implied_basis(field: Field, diagram: FerrersDiagram, delta: int, recipe: Gabidulin) -> Array:
-    return resize(gabidulin.subcode(field, diagram.rows, delta, recipe), *diagram.shape)[:, :, ::-1].copy()
 
 
 def _get(data: Any, key: str, kind: type) -> Any:
@@ -234,7 +111,7 @@ class Reader:
         recipe = decode_recipe(self.field, data.get("recipe"))
         if "basis" not in data and isinstance(recipe, Gabidulin):
             self.reserve(diagram.dots * (len(recipe.modulus) - 1) * recipe.length)
-            basis = _implied_basis(self.field, diagram, delta, recipe)
+            basis = implied_basis(self.field, diagram, delta, recipe)
         else:
             basis = self.on_dots(_get(data, "basis", list), diagram)
         return RankCode(self.field, diagram, delta, basis, recipe, str(data.get("origin", "given")))
@@ -326,17 +203,6 @@ class Reader:
         raise InputError(f"there is no part of type {shorten(data['type'])!r}")
 
 
-def encode(code: SubspaceCode | RankCode, refutation: Json | None = None) -> Json:
-    """The certificate of a code, without the `run` that found it."""
-    writer = Writer(code.field)
-    head = {"format": FORMAT, "version": 1, "q": code.field.q, "modulus": list(code.field.modulus)}
-    if isinstance(code, SubspaceCode):
-        body = {"kind": "subspace code", "k": code.k, "size": decimal(code.size), **writer.code(code)}
-        return {**head, "version": writer.version, **body}
-    data = {**head, "kind": "rank-metric code", "rows": list(code.diagram.rows), **writer.rank_code(code)}
-    return {**data, "refutation": refutation} if refutation else data
-
-
 def check_version(data: Any) -> None:
     if _get(data, "format", str) != FORMAT:
         raise InputError(f'"format" is not "{FORMAT}"')
@@ -356,52 +222,10 @@ def decode(data: Any) -> Certificate:
     if _get(data, "kind", str) == "subspace code":
         _note_unread(data, f"{_HEAD_KEYS} n d k size parts")
         k = None if data.get("k") is None else integer("k", data["k"], 0, MAX_N)
-        subspaces, size = reader.code(data), parse_decimal("size", _get(data, "size", str))
-        if is_miscounted(subspaces, size):
-            warnings.warn(
-                f"the stated size {decimal(size)} comes from a fault of release 0.1.0 in puncturing products; "
-                f"it is corrected to {decimal(subspaces.size)}",
-                stacklevel=1,
-            )
-            size, k = subspaces.size, subspaces.k
-        return Certificate(subspaces, size, k, run=run)
+        return Certificate(reader.code(data), parse_decimal("size", _get(data, "size", str)), k, run=run)
     if data["kind"] != "rank-metric code":
         raise InputError(f"there is no certificate of kind {shorten(data['kind'])!r}")
     _note_unread(data, f"{_HEAD_KEYS} {_RANK_KEYS} rows refutation")
     code = reader.rank_code(data, FerrersDiagram(tuple(_get(data, "rows", list))))
     refutation = _get(data, "refutation", dict) if "refutation" in data else None
     return Certificate(code, _get(data, "dimension", int), None, refutation, run)
-
-
-def digest(data: Json) -> str:
-    """A checksum of everything but the stored checksum. It notices damage; it proves nothing."""
-    text = json.dumps({key: value for key, value in data.items() if key != "digest"}, sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def dumps(data: Json) -> str:
-    """A key a line, and a part a line."""
-
-    def show(key: str, value: Any) -> str:
-        return "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]" if key == "parts" else json.dumps(value)
-
-    return "{\n" + ",\n".join(f" {json.dumps(key)}: {show(key, value)}" for key, value in data.items()) + "\n}\n"
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
-    if len(data := dict(pairs)) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"the key {shorten(json.dumps(key))} stands twice in one object")
-    return data
-
-
-def loads(text: str, refuse_repeats: bool = True) -> Any:
-    """The JSON value. Looking for keys that stand twice in an object doubles the time for a small file."""
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats if refuse_repeats else None)
-    except json.JSONDecodeError as error:
-        raise InputError(f"it is not valid JSON, and may be cut short: {error.msg} at line {error.lineno}") from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError("its JSON is nested too deeply or holds an absurdly long number") from None
