@@ -81,3 +81,8 @@ def test_k_1_does_not_override_blank_lines(cli):
     for parting in ("\n", "\n\n"):
         Path("points.txt").write_text(parting.join(["1 0 0", "0 1 0", "1 1 1"]))
         assert workbench.verify("points.txt", q=2, k=1).size == 3
+
+
+def test_a_diagram_may_be_given_by_quoted_numbers(tmp_path):
+    (tmp_path / "c.json").write_text('{"q": "2", "rows": ["3", "3"], "basis": [[["0", "1", "0"], ["0", "0", "1"]]]}')
+    assert list(workbench.verify(tmp_path / "c.json", delta=2).to_json()["rows"]) == [3, 3]

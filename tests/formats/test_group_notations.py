@@ -65,6 +65,12 @@ NOTATIONS = {
     "Matrix group of degree 3\n  over prime field of characteristic 3\n\njulia> order(g)\n5616\n",
     "orbiter": "1,2,0,0,1,1,0,0,1\n0,1,0,0,0,1,2,0,0",
     "orbiter joined": 'GENS="1,2,0,0,1,1,0,0,1, \\\n\t0,1,0,0,0,1,2,0,0"',
+    "orbiter makefile": 'B="0,1,0,0,0,1,2,0,0"\nOLD="2,0,0,0,1,0,0,0,1"\nA="1,2,0,0,1,1,0,0,1"\n'
+    'h:\n\torbiter.out -define G -linear_group -PGL 3 3 -subgroup_by_generators "H" 5616 2 $(A) $(B) -end',
+    "orbiter vector": 'GENS="1,2,0,0,1,1,0,0,1, \\\n0,1,0,0,0,1,2,0,0"\nh:\n\torbiter.out -define gens -vector '
+    '-dense $(GENS) -end -define G -linear_group -PGL 3 3 -subgroup_by_generators "H" 5616 2 gens -end',
+    "gap broken power": "[ [ [ Z(3)^\n  0, Z(3), 0*Z(3) ], [ 0*Z(3), Z(3)^0, Z(3)^0 ], [ 0*Z(3), 0*Z(3), Z(3)^0 ] ],\n"
+    f"{B}*Z(3)^0 ]",
     "orbiter command": "orbiter.out -v 2 -define G -linear_group -PGL 3 3 \\\n"
     '\t-subgroup_by_generators "H" "5616" 2 \\\n'
     '\t"1,2,0, 0,1,1, 0,0,1" \\\n\t"0,1,0, 0,0,1, 2,0,0" -end',
@@ -110,6 +116,9 @@ def test_the_elements_of_an_extension_field(read, text):
         (f"NewMatrix(IsPlistMatrixRep, GF(3), 2, {A})", "do not make a 3 x 2 matrix"),
         ("a0 = [1, 0, 0]\n" + "".join(f"a{i + 1} = [a{i}, a{i}]\n" for i in range(99)), "too deeply"),
         ('-PGL 3 3 -subgroup_by_generators "H" 3 2 "1,2,0,0,1,1,0,0,1"', "have 18 entries"),
+        ('OLD="1,2,0,0,1,1,0,0,1"\n-PGL 3 3 -subgroup_by_generators "H" 3 1 $(NEW)', "it is given hold 0"),
+        (f"A = {A}\nB = {B}\ngens = [A]\npush!(gens, B)", "line 4: 'push!(gens, B)' could change"),
+        (f"gap> gens := [{A}];;\ngap> B := {B};;\ngap> Add(gens, B);", "line 3: 'gap> Add(gens, B);' could change"),
         ('-AGL 3 3 -subgroup_by_generators "H" 3 1 "1,2,0,0,1,1,0,0,1,0,0,0"', "-AGL could change"),
     ],
 )

@@ -199,3 +199,39 @@ def test_what_inspect_writes_is_the_whole_group(cli, read, tmp_path):
     ):
         with pytest.raises(InputError, match=message):
             read(content, q, 4)
+
+
+def test_quoted_exponents_and_dualities_count(read):
+    quoted = {"generators": [A, B], "frobenius": ["1", "0"], "dualities": ["0", "1"]}
+    assert read(quoted) == [(A, 1, False), (B, 0, True)]
+
+
+@pytest.mark.parametrize("key", ["dualities", "frobenius", "semilinear_generators", "extra_generators"])
+def test_matrices_that_could_belong_to_the_group_are_not_skipped(read, key):
+    with pytest.raises(InputError, match=f"'{key}' .* could belong to the group"):
+        read({"generators": [A], key: [B]})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        {"generators": [A, B], "automorphisms": [1, 0]},
+        {"generators": [{"matrix": A, "automorphism": 1}]},
+        {"generators": [{"matrix": A, "f": 1}]},
+        {"generators": [{"matrix": A, "type": "duality"}]},
+        {"generators": [A], "vectors": "columns"},
+        {"generators": [A], "frobenius": [1], "layout": "column-major"},
+        "# for column vectors\n120 013 001",
+        "120 013 001 # frobenius 1",
+        "120 013 001 # duality",
+    ],
+)
+def test_an_action_in_other_words_is_not_skipped(read, content):
+    with pytest.raises(InputError, match="is read only as a key"):
+        read(content)
+
+
+def test_remarks_that_leave_the_action_alone_are_skipped(read):
+    assert read("# Singer cycle and Frobenius\n120 013 001 # Frobenius") == linear(A)
+    assert read({"generators": [A], "automorphisms": 1, "powers": [3, 7], "f": 0}) == linear(A)
+    assert read({"generators": [A], "action": "columns", "note": "for column vectors"}) == linear(AT)

@@ -48,7 +48,7 @@ _FLAT = re.compile(
 _OPENING = re.compile(r"\[\*|\{@|[\[({]|\\\{|\\langle")
 _CLOSING = re.compile(r"\*\]|@\}|[\])}]|\\\}|\\rangle")
 _PARTNER = {"[": "]", "(": ")", "{": "}", "[*": "*]", "{@": "@}", "\\{": "\\}", "\\langle": "\\rangle"}
-_ROW_END = re.compile(r";|(?<![,\s])\s*\n\s*(?![,\s])")
+_ROW_END = re.compile(r";|(?<![,\s^])\s*\n\s*(?![,\s])")  # GAP also breaks a line after the ^ of Z(4)^2.
 _COMMA = re.compile(r"[,;]")
 _STRING = re.compile(r""""((?:[^"\\\n]|\\.)*+)"|'([^'\n]*)'""")
 _KEY = re.compile(r"""(?:"((?:[^"\\\n]|\\.)*+)"|'([^'\n]*)'|(\w+))\s*(?::=|:|->)\s*""")

@@ -35,6 +35,15 @@ _IN_TEXT = re.compile(
     r"|\b(?i:act(?:s|ing|ion)?)\s+(?P<side>(?i:(?:on|from)\s+(?:the\s+)?(?:left|col(?:umn)?s?)))\b"
     r"|\b(?i:(?:are|is|stored|written)\s+(?P<transposed>transposed))\b"
 )
+# How a skipped key or comment may say, in other words than ours, how a group acts.
+_OTHER_WORDS = {
+    "action": re.compile(r"(?i)\bcolumn[ _-](?:major|vectors?)\b|\bleft[ _-]action\b|\w: (?:columns?|left)\W*$"),
+    "duality": re.compile(r"(?i)(?:^\W*|\w: )(?:duality|polarity|correlation)\W*$"),
+    "frobenius": re.compile(
+        r"(?i)^\W*(?:automorphism|frobenius|f|phi|theta|(?:aut|automorphisms|exponents?|powers?)(?=.*,))"
+        r"[:= ]+\d[\d, ]*$"
+    ),
+}
 
 
 def topic_of(key: str) -> str | None:
@@ -81,11 +90,28 @@ def refuse_in_text(skipped: list[tuple[int, str]], has_group: bool) -> None:
                 if not (topic and is_set) or Convention(match["key"], line, values).changes_nothing:
                     continue
             if has_group or match["transposed"] or (match["key"] and topic_of(match["key"]) == "transposed"):
-                said = (match[0] + (match["value"] or "")).strip()
-                raise InputError(
-                    f"line {line}: {shorten(said)!r} could change what the matrices mean, and is read "
-                    'only as a key: "action": "columns", "transposed": true, "frobenius": [...] or "dualities": [...]'
-                )
+                raise _read_only_as_a_key(line, match[0] + (match["value"] or ""))
+
+
+def refuse_other_words(skipped: list[tuple[int, str]], field: Field, stated: list[Convention]) -> None:
+    """What was skipped may not say how a group acts, unless one of the `stated` keys settles that."""
+    settled = {topic_of(each.key) for each in stated}
+    if "transposed" in settled:
+        settled.add("action")
+    for line, text in skipped:
+        for topic, pattern in _OTHER_WORDS.items():
+            if topic in settled or not (said := pattern.search(text)):
+                continue
+            exponents = [int(each[:9]) for each in re.findall(r"\d+", said[0])]
+            if topic != "frobenius" or 0 < max(exponents) < len(field.modulus) - 1:
+                raise _read_only_as_a_key(line, text)
+
+
+def _read_only_as_a_key(line: int, said: str) -> InputError:
+    return InputError(
+        f"line {line}: {shorten(said.strip(' ,'))!r} could change what the matrices mean, and is read "
+        'only as a key: "action": "columns", "transposed": true, "frobenius": [...] or "dualities": [...]'
+    )
 
 
 def refuse_without_group(conventions: list[Convention]) -> None:

@@ -335,7 +335,8 @@ class Document:
         if not names:
             return
         name = rf"(?<![\w|])(?:{'|'.join(names)})\b"
-        change = re.compile(rf"{name}\s*(?:=|<-|\.\w|[\[{{'^])|(?:=|<-).*{name}")
+        call = rf"\b(?!(?i:print|println|display|show|len|length|size|order)\()\w+!?\(\s*~?{name}"
+        change = re.compile(rf"{name}\s*(?:=|<-|\.\w|[\[{{'^])|(?:=|<-).*{name}|{call}")
         for prose in self.prose:
             if prose.follows_data and change.search(prose.rest):
                 raise InputError(f"line {prose.line}: {shorten(prose.text)!r} could change the code, and is not run")

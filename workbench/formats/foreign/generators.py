@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -21,14 +22,17 @@ from workbench.codes.restricted import Reversed
 from workbench.errors import InputError
 from workbench.formats import certificate
 from workbench.formats.foreign import orbiter
+from workbench.formats.foreign.conventions import topic_of
 from workbench.formats.foreign.maps import group_of, is_kept
 from workbench.formats.foreign.opened import Opened
+from workbench.formats.foreign.statements import plain_name
 from workbench.formats.read import own_json
 from workbench.parameters import decimal, integer
 from workbench.text import read_text
 
 FORMAT, VERSION = "subspace-workbench group", 1
 _FIND_IT = "`inspect --out` finds a code's group, and writes it"
+_MORE_GENERATORS = re.compile(r"(extra|more|additional|further|other)gen")
 
 
 def map_json(q: int, isometry: Isometry) -> dict[str, Any]:
@@ -129,6 +133,12 @@ def _foreign_group(text: str, q: int, n: int) -> list[Isometry]:
     group = file.group or file.words
     assert group is not None
     if file.group and file.words:
+        is_part = topic_of(file.words.name) or _MORE_GENERATORS.match(plain_name(file.words.name))
+        if is_part and not group.of_generators:
+            raise InputError(
+                f"{file.words} could belong to the group; list every matrix in {group}, "
+                'with an entry for each in "frobenius" or "dualities" if it is not a linear map'
+            )
         file.document.notes.append(f"skipped {file.words}, since only the group is wanted")
     generators = group_of(file, group, file.length(n) or n)
     file.note_unchecked([each for each in file.statements if each.topic not in ("q", "p", "e", "modulus", "n")])

@@ -10,7 +10,7 @@ from workbench.errors import InputError
 from workbench.formats.foreign import conventions, statements, wording
 from workbench.formats.foreign.conventions import Convention
 from workbench.formats.foreign.document import Document, Section
-from workbench.formats.foreign.nodes import Nest, Node, Record, Text, Vector
+from workbench.formats.foreign.nodes import Nest, Node, Record, Text, Vector, vector_of
 from workbench.formats.foreign.statements import plain_name
 from workbench.parameters import shorten
 
@@ -79,9 +79,16 @@ def _is_word_key(key: str, value: Node) -> bool:
     return _ONE_WORD.fullmatch(plain_name(key)) is not None and not isinstance(value, Record)
 
 
+def _unquoted(value: Node, number: str) -> Node:
+    """A list of quoted numbers, such as ["1", "0"], as a list of numbers."""
+    items = value.items if isinstance(value, Nest) else []
+    texts = [item.text for item in items if isinstance(item, Text) and re.fullmatch(number, item.text)]
+    return vector_of(texts, value.line) if items and len(texts) == len(items) else value
+
+
 def _convention(key: str, value: Node, matrix: int | None = None) -> Convention | None:
     """What a key says of how the matrices are meant. One that holds rows, such as "frobenius": [[...]], is data."""
-    if not conventions.topic_of(key) or _holds_rows(value):
+    if not conventions.topic_of(key) or _holds_rows(value := _unquoted(value, "[0-9]")):
         return None
     if isinstance(value, Text):
         return Convention(key, value.line, (value.text,), matrix=matrix)
@@ -128,7 +135,9 @@ class Keys:
         return stated is not None
 
     def _keys(self, record: Record, scope: _Scope, parent: str = "") -> Iterator[Section]:
-        for key, value in record.fields.items():
+        for key, written in record.fields.items():
+            is_diagram = key in ("rows", "columns", "diagram") and "basis" in record.fields
+            value = _unquoted(written, "[1-9][0-9]?") if is_diagram else written
             if stated := _convention(key, value):
                 self.document.conventions.append(stated)
             elif isinstance(value, Record) and not self._is_grouped(key, value):

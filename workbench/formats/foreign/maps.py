@@ -31,6 +31,7 @@ def group_of(file: Opened, group: Data, n: int) -> list[Isometry]:
         if conventions.topic_of(each.key) == "transposed" and each.matrix is None and not each.changes_nothing:
             raise InputError(f'{each} could be about {file.words} or {group}; for a group, write "action"')
     if not exponents:
+        conventions.refuse_other_words(file.document.skipped, file.field, stated)
         return conventions.as_isometries(file.field, generators, stated, file.document.notes)
     for each in stated:
         if not each.changes_nothing:

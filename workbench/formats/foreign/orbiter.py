@@ -22,9 +22,21 @@ _MODULI |= {25: 32, 125: 152, 49: 59, 121: 167, 169: 184}
 _GROUP = re.compile(r"(?<![\w-])-P?(?P<letters>GG?|SS?)L\s+(?P<n>\d{1,2})\s+(?P<field>\w{1,9})")
 _SUBGROUP = re.compile(r"-subgroup_by_generators\s+(?:\S+\s+){2}(?P<count>\d{1,6})\s")
 _STRING = re.compile(r'"\s*\d{1,3}(?:\s*,\s*\d{1,3})++[\s,]*"')
+_VARIABLE = re.compile(rf"\b(\w+)\s*:?=\s*((?:{_STRING.pattern}\s*)+)")
+_VECTOR = re.compile(rf"-define\s+(\w+)\s+-vector\s+-dense\s+({_STRING.pattern})")
 _UNDERSTOOD = re.compile(
     r"v|define|end|linear_group|P?(GG?|SS?)L|subgroup_by_generators|finite_field|q|override_polynomial|vector|dense"
 )
+
+
+def _listed_entries(text: str) -> list[int]:
+    """Those that -subgroup_by_generators is given: in strings, in a makefile's variables, or in named vectors."""
+    variables = dict(_VARIABLE.findall(text))
+    text = re.sub(r"\$[({]?(\w+)[)}]?", lambda use: variables.get(use[1], use[1]), text)
+    vectors = dict(_VECTOR.findall(text))
+    arguments = re.split(r"(?<!\S)-", _SUBGROUP.split(text)[-1])[0]
+    arguments = re.sub(r"[A-Za-z]\w*", lambda name: vectors.get(name[0], name[0]), arguments)
+    return [int(entry) for string in _STRING.findall(arguments) for entry in re.findall(r"\d+", string)]
 
 
 def from_command(text: str, q: int) -> str | None:
@@ -51,12 +63,12 @@ def from_command(text: str, q: int) -> str | None:
     if not (group["field"].isdecimal() or orders):
         raise InputError(f"line {line}: the field {group['field']} is not defined here, and could have any modulus")
     n, order = int(group["n"]), int(group["field"] if group["field"].isdecimal() else orders[0])
-    entries = [int(entry) for string in _STRING.findall(text) for entry in re.findall(r"\d+", string)]
+    entries = _listed_entries(text)
     length = n * n + (len(group["letters"]) == 2 and order in _MODULI)
     if not entries or len(entries) != count * length:
         raise InputError(
             f"line {line}: {count} generators of {group[0]} have {count * length} entries, "
-            f"and the quoted strings hold {len(entries)}"
+            f"and the quoted strings that it is given hold {len(entries)}"
         )
     data = {"q": order, "n": n, "generators": [entries[i : i + length] for i in range(0, len(entries), length)]}
     modulus = {"modulus": moduli[0] if moduli else _MODULI[q]} if order == q and q in _MODULI else {}
