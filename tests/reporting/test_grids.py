@@ -61,3 +61,21 @@ def test_a_table_as_a_file(cli):
     ]
     refused = cli("table -q 2 -n 6 --out t.png")
     assert (refused.status, "must end in .html" in refused.err) == (2, True)
+
+
+def test_a_mark_that_rests_on_your_table_says_so(cli):
+    Path("own.csv").write_text("q,n,d,k,lower,upper\n2,10,4,4,290000,\n2,7,4,3,,333\n2,8,4,4,5069,\n")
+    for cell, legend in (
+        ("-n 10 -k 4", "LEAD = above the best known value, or your table's"),
+        ("-n 7 -k 3", "max = no code is larger, if your table's upper bounds hold"),
+        ("-n 8 -k 4", "equal = as large as published work or your table gives"),
+    ):
+        assert legend in " ".join(cli(f"table -q 2 -d 4 {cell} --table own.csv").out.split())
+
+
+def test_the_page_claims_no_lead_over_a_value_that_counting_beats(cli):
+    Path("own.csv").write_text("q,n,d,k,lower\n2,6,2,3,5\n")
+    line = "table -q 2 -n 6 -d 2 -k 3 --table own.csv"
+    assert "LEAD" not in cli(line).out
+    assert cli(f"{line} --out o.html").status == 0
+    assert 'id="leads"' not in Path("o.html").read_text()

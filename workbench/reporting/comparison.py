@@ -33,6 +33,12 @@ _MEANINGS = {
     "*": "cited",
     "+": "follows from cited values",
 }
+# The marks that mean something else once the user's table has a say.
+_WITH_OWN_TABLE = {
+    "LEAD": "above the best known value, or your table's; no record is claimed",
+    "max": "no code is larger, if your table's upper bounds hold",
+    "equal": "as large as published work or your table gives",
+}
 
 
 def marked(bound: Bound, plain: str = "") -> str:
@@ -77,6 +83,7 @@ class Comparison:
 
     def __init__(self) -> None:
         self._used: set[str] = set()
+        self._meanings = dict(_MEANINGS)
         self._sources: dict[str, str] = {}
         lengths = (itertools.product(string.ascii_lowercase, repeat=length) for length in itertools.count(1))
         self._letters = map("".join, itertools.chain.from_iterable(lengths))
@@ -85,8 +92,12 @@ class Comparison:
         """The mark; none where there is nothing cited to compare with."""
         mark = _MARKS.get(known.standing(size), "")
         self._used.add(mark)
+        if mark in _WITH_OWN_TABLE and known.judge(size).against in known.own:
+            self._meanings[mark] = _WITH_OWN_TABLE[mark]
         if not (passed := known.passed(size)):
             return mark
+        if passed in known.own:
+            self._meanings["LEAD"] = _WITH_OWN_TABLE["LEAD"]
         self._used.add("LEAD")
         lead = f"LEAD +{decimal(size - passed.value)}" if with_margin else "LEAD"
         return lead if mark == "LEAD" else f"{lead}, {mark}"
@@ -122,5 +133,5 @@ class Comparison:
         }
 
     def notes(self) -> list[str]:
-        legend = " ".join(f"{mark} = {meaning}." for mark, meaning in _MEANINGS.items() if mark in self._used)
+        legend = " ".join(f"{mark} = {meaning}." for mark, meaning in self._meanings.items() if mark in self._used)
         return [*filter(None, [legend]), *(f"{letter}: {source}" for source, letter in self._sources.items())]

@@ -93,10 +93,7 @@ class Holding:
     @property
     def passed(self) -> Bound | None:
         """The best known value, or that of the user's table, if the larger code is above it."""
-        cited = self.known.best_cited
-        if self.size is None or not cited or cited.kind not in (Kind.BEST_KNOWN, Kind.OWN):
-            return None
-        return cited if self.standing in ("above", "maximum") and self.size > cited.value else None
+        return None if self.size is None else self.known.passed(self.size)
 
     @cached_property
     def lines(self) -> dict[str, int]:
