@@ -229,6 +229,7 @@ adopt -q 2 -n 4 {quick} | --seed -1 | !seed
 adopt -q 2 -n 4 {quick} | --time-limit 0 | !time limit
 adopt -q 2 -n 4 {quick} | --steps 0 | !steps
 adopt -q 2 -n 4 {quick} | --jobs 0 | !jobs
+adopt s.json -q 2 {quick} | -n 5 | !leaves out
 adopt s.json -q 2 -n 4 {quick} | --json | "after": "5"
 """
 CASES = list(cases())
@@ -340,3 +341,10 @@ def test_a_report_has_the_library_beside_stored_results_only_if_asked(tmp_path, 
         workbench.report(out=tmp_path / "o.csv", results=tmp_path, library=library, columns="n,size")
         lengths.append(len((tmp_path / "o.csv").read_text().splitlines()))
     assert lengths[0] == 2 < lengths[1]
+
+
+def test_adopt_names_the_files_of_a_folder_that_it_does_not_read(own_library, tmp_path):
+    (tmp_path / "offer").mkdir()
+    (tmp_path / "offer" / "words.txt").write_text(FILES["words.txt"])
+    with pytest.warns(UserWarning, match=r"skipped words\.txt"):
+        workbench.adopt(tmp_path / "offer", q=2, n=4, steps=3, jobs=1)

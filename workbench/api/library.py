@@ -9,7 +9,7 @@ from pathlib import Path
 from workbench.api.codes import save
 from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError, WorkbenchError
-from workbench.parameters import CellKey, integer
+from workbench.parameters import CellKey, integer, shorten
 from workbench.runs import adoption
 from workbench.runs.adoption import Gain
 from workbench.runs.checked import as_certificate, verified_code
@@ -114,7 +114,15 @@ def table(
     return found
 
 
-def _offered(source: str | Path | None, fields: Sequence[int]) -> tuple[Store | None, list[SubspaceCode]]:
+def _require_asked_for(path: Path, code: SubspaceCode, fields: Sequence[int], lengths: Sequence[int]) -> None:
+    """The one code that is offered may not be passed over in silence."""
+    if (code.q in library.FIELDS and code.q not in fields) or (code.n <= library.LONGEST and code.n not in lengths):
+        raise InputError(f"the code in {path} has q = {code.q} and n = {code.n}, which -q or -n leaves out")
+
+
+def _offered(
+    source: str | Path | None, fields: Sequence[int], lengths: Sequence[int]
+) -> tuple[Store | None, list[SubspaceCode]]:
     """Our searches' results in a folder or a file, and the other codes there, verified."""
     if source is None:
         return None, []
@@ -126,11 +134,17 @@ def _offered(source: str | Path | None, fields: Sequence[int]) -> tuple[Store | 
                 codes.append(verified_code(other))
             except WorkbenchError as error:
                 warnings.warn(f"skipped the file {other}: {error}", stacklevel=1)
+        if unread := sorted(each.name for each in path.glob("[!.]*") if each.is_file() and each.suffix != ".json"):
+            names = shorten(", ".join(unread), 200)
+            warnings.warn(f"skipped {names} in {path}: only .json files are read there; name one itself", stacklevel=1)
         return store, codes
     if not path.exists():
         raise InputError(f"there is no results folder {source}, nor a file of that name")
     reading = {"q": fields[0]} if len(fields) == 1 else {}
-    if as_certificate(path, **reading).run:
+    offered = as_certificate(path, **reading)
+    if isinstance(offered.code, SubspaceCode):
+        _require_asked_for(path, offered.code, fields, lengths)
+    if offered.run:
         store = Store(path.parent, scan=False)
         store.notice([path])
         if any(store.best(store.of_subject(subject)) for subject in store.subjects()):
@@ -155,7 +169,7 @@ def adopting(
         integer("n", each, 1, library.LONGEST) for each in integers("n", f"1..{library.LONGEST}" if n is None else n)
     ]
     adoption.require_writable_library()
-    store, outside = _offered(results, fields)
+    store, outside = _offered(results, fields, lengths)
     if origin is not None and not (outside and origin.strip()):
         raise InputError("origin must be some words on a code that none of our searches made, and needs such a code")
     if settings.time_limit is None and settings.steps is None:
