@@ -9,6 +9,7 @@ import naive_certificates as reference
 import numpy as np
 import pytest
 from conftest import INPUTS
+from membership import check_by_structure
 
 import workbench
 from workbench import InputError, LimitError, Subspace
@@ -123,6 +124,12 @@ def test_random_nests_have_the_words_that_the_format_says(q, large, monkeypatch)
         assert [as_tuples(word.basis) for word in certificate.decode(certificate.encode(code)).code] == listed
         met.update(kind for kind in KINDS if f"'{kind}'" in str(data) and expected)
     assert set(met) == set(KINDS)
+
+
+@pytest.mark.parametrize("q", naive.FIELDS)
+def test_random_nests_find_their_words_by_structure(q):
+    for _, code in random_codes(q, 60):
+        check_by_structure(code)
 
 
 @pytest.mark.parametrize("q", naive.FIELDS)

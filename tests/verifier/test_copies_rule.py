@@ -7,6 +7,7 @@ from collections import Counter
 import naive
 import numpy as np
 import pytest
+from membership import check_by_structure
 from singer import random_words
 
 import workbench
@@ -89,6 +90,13 @@ def test_no_verdict_contradicts_the_words_and_every_valid_code_decodes(q):
                 decoder, erased = Decoder(code), (d - 1) // 2
                 assert [decoder.find(word[erased:])[0] for word in words] == list(range(len(words)))
     assert min(seen[verdict] for verdict in (True, False, None)) > 5
+
+
+@pytest.mark.parametrize("q", naive.FIELDS)
+def test_copies_find_their_words_by_structure(q):
+    random = np.random.default_rng(q)
+    for _ in range(20):
+        check_by_structure(SubspaceCode(field(q), 9, 1, random_copies(q, random)))
 
 
 def spoilt_codes(q):

@@ -1,6 +1,7 @@
 """The rules for restricted and reversed parts, against brute force and against a reader that shares no code."""
 
 import copy
+import dataclasses
 import itertools
 import json
 import re
@@ -9,6 +10,7 @@ import naive
 import naive_certificates as reference
 import numpy as np
 import pytest
+from membership import check_by_structure, words_and_neighbours
 
 import workbench
 from searches.constructions.assembly import offered_pieces
@@ -17,7 +19,7 @@ from searches.constructions.windows import Windows
 from workbench import Budget, InputError, LimitError, SubspaceCode
 from workbench.algebra import matrices
 from workbench.codes.multilevel import lift
-from workbench.codes.restricted import Reversed
+from workbench.codes.restricted import Restricted, Reversed
 from workbench.coding.channel import transmit
 from workbench.formats import certificate
 from workbench.parameters import CellKey
@@ -64,6 +66,19 @@ def test_each_piece_is_a_code_with_its_size_and_profile_and_decodes(cell):
             erasures = int(random.integers(d // 2))
             received = transmit(code.field, words[index], erasures, d // 2 - 1 - erasures, random)
             assert workbench.decode(code, workbench.Subspace.span(received, q=q)).index == index
+
+
+def test_a_restricted_part_holds_no_word_of_higher_rank_or_of_two_classes():
+    table, pieces = small_pieces(2, 8, 4, 4, 12_000)
+    parts = [part for piece in pieces for part in table.join(8, [piece]).parts if isinstance(part, Restricted)]
+    for part in parts:
+        fillings = dataclasses.replace(part.fillings, max_rank=min(part.fillings.shape))
+        code, larger = (
+            SubspaceCode(part.field, 8, 1, (each,))
+            for each in (part, dataclasses.replace(part, fillings=fillings, shared=0))
+        )
+        check_by_structure(code, words_and_neighbours(larger, 20))
+    assert any(part.shared for part in parts) and any(p.fillings.max_rank < min(p.fillings.shape) for p in parts)
 
 
 @pytest.mark.parametrize("cell", [(2, 8, 4, 4), (2, 9, 4, 4), (3, 8, 4, 4), (4, 6, 4, 3)], ids=str)

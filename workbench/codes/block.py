@@ -56,6 +56,13 @@ class Block(Part):
     def batches(self) -> Iterator[Array]:
         return self.coset.batches()
 
+    def holds(self, word: Array) -> bool:
+        return self.coset.index(word) is not None
+
+    @property
+    def common_pivots(self) -> tuple[int, ...]:
+        return tuple(column for column, bit in enumerate(self.vector) if bit == "1")
+
     def pieces(self) -> list[Coset | Array]:
         return [self.coset]
 
@@ -116,6 +123,9 @@ class Grassmannian(Part):
 
     def batches(self) -> Iterator[Array]:
         return (batch for vector in weight_vectors(self.n, self.k) for batch in self.block(vector).batches())
+
+    def holds(self, word: Array) -> bool:
+        return True
 
     def pieces(self) -> list[Coset | Array]:
         require_listable(math.comb(self.n, self.k), self.k**2 * self.n**2, "blocks")

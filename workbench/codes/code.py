@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +43,21 @@ class Part(ABC):
 
     @abstractmethod
     def batches(self) -> Iterator[Array]: ...
+
+    def holds(self, word: Array) -> bool:
+        """Whether a reduced basis, of one of the part's dimensions, is that of a word."""
+        alike = (batch for batch in self._listing if batch.shape[1] == len(word))
+        return any((batch == word).all(axis=(1, 2)).any() for batch in alike)
+
+    @cached_property
+    def _listing(self) -> list[Array]:
+        require_listable(self.size, self.word(0).size)
+        return list(self.batches())
+
+    @property
+    def common_pivots(self) -> tuple[int, ...] | None:
+        """The pivot columns of the words, if they are known to be the same for all."""
+        return None
 
     def pieces(self) -> list[Coset | Array]:
         """The same words, in any order, as cosets where the part has them and as batches where it has not."""
@@ -148,14 +163,28 @@ class SubspaceCode:
         return True
 
     @cached_property
-    def _holds(self) -> Callable[[Array], bool]:
-        return sets.membership_test(self)
+    def _keys(self) -> set[bytes]:
+        return sets.keys(self.field, self.batches())
+
+    @cached_property
+    def _by_pivots(self) -> dict[tuple[int, ...] | None, list[Part]]:
+        parts: dict[tuple[int, ...] | None, list[Part]] = {}
+        for part in self.nonempty_parts:
+            parts.setdefault(part.common_pivots, []).append(part)
+        return parts
+
+    def holds(self, word: Array) -> bool:
+        """Whether a reduced basis is that of a word."""
+        if self.size <= sets.MOST_HASHED:
+            return word.tobytes() in self._keys
+        parts = (part for key in (tuple(matrices.pivots(word).tolist()), None) for part in self._by_pivots.get(key, ()))
+        return any(len(word) in part.dimensions and part.holds(word) for part in parts)
 
     def __contains__(self, word: Any) -> bool:
         """The word is a `Subspace`, or rows that span it."""
         if isinstance(word, Subspace) and (word.field, word.n) != (self.field, self.n):
             return False
-        return self._holds(Subspace.of(word, q=self.q, n=self.n).basis)
+        return self.holds(Subspace.of(word, q=self.q, n=self.n).basis)
 
     def __le__(self, other: SubspaceCode) -> bool:
         return sets.is_subcode(self, other) if isinstance(other, SubspaceCode) else NotImplemented
@@ -278,6 +307,9 @@ class Dual(Part):
 
     def batches(self) -> Iterator[Array]:
         return (matrices.complements(self.field, batch) for batch in self.code.batches())
+
+    def holds(self, word: Array) -> bool:
+        return self.code.holds(matrices.complements(self.field, word[None])[0])
 
     def pieces(self) -> list[Coset | Array]:
         return [p.dual() if isinstance(p, Coset) else matrices.complements(self.field, p) for p in self.code.pieces()]

@@ -17,7 +17,7 @@ from workbench.algebra.jit import Array
 from workbench.caching import cached_property
 from workbench.codes.code import Part, SubspaceCode, require_listable
 from workbench.codes.coset import Coset
-from workbench.codes.punctured import Piece, piece_size
+from workbench.codes.punctured import Piece, piece_size, through
 from workbench.codes.restricted import Reversed
 from workbench.errors import InputError, LimitError
 
@@ -89,6 +89,33 @@ class Copies(Part):
         outer_words = (word for outers in self.outer.batches() for word in outers)
         return (self.placed(word[None], inners) for word in outer_words for inners in self.inner.batches())
 
+    @cached_property
+    def _outer_pieces(self) -> list[Piece]:
+        return _unreversed_pieces(self.outer)
+
+    @cached_property
+    def _inner_pieces(self) -> list[Piece]:
+        return _unreversed_pieces(self.inner)
+
+    def _outer_words_around(self, word: Array) -> Iterator[Array]:
+        """The U whose copy may have the word. They contain its projection x U."""
+        length = self.outer.n
+        rank = np.count_nonzero(matrices.pivots(word) < length)
+        projection = matrices.dense(word[:rank, :length])
+        if rank == self.cut:
+            if self.outer.holds(projection):
+                yield projection
+        # The rows [0 | y] are the same in every copy. If an inner word has them, the distance leaves at most one U.
+        elif rank < self.cut and _containing(self.field, self._inner_pieces, word[rank:, length - self.cut :]):
+            for piece in _containing(self.field, self._outer_pieces, projection):
+                for batch in piece.batches() if isinstance(piece, Coset) else [piece]:
+                    yield from matrices.echelons(self.field, batch)[0]
+
+    def holds(self, word: Array) -> bool:
+        y = word[:, self.outer.n :]
+        originals = (np.hstack([word[:, matrices.pivots(outer)], y]) for outer in self._outer_words_around(word))
+        return any(self.inner.holds(matrices.echelon(self.field, rows)) for rows in originals)
+
     def _family(self, outer: Coset, inner: Coset) -> Coset:
         """The words from two cosets. U or x must be constant, or x U would not be affine."""
         from_outer = self.placed(outer.basis, inner.offset[None])
@@ -116,7 +143,7 @@ class Copies(Part):
                 yield from self._in_runs(words, inner)
 
     def pieces(self) -> list[Piece]:
-        outers, inners = self.outer.pieces(), _unreversed_pieces(self.inner)
+        outers, inners = self.outer.pieces(), self._inner_pieces
         cosets = [inner for inner in inners if isinstance(inner, Coset)]
         listed = self.inner.size - sum(coset.size for coset in cosets)
         require_listable(self.outer.size * listed, self.n * min(self.dimensions))
@@ -136,6 +163,14 @@ class Copies(Part):
 
     def __repr__(self) -> str:
         return f"copies of a {self.inner!r} along a {self.outer!r}"
+
+
+def _containing(field: Field, pieces: list[Piece], rows: Array) -> list[Piece]:
+    """What is left of the pieces once their words must contain these rows."""
+    for row in rows:
+        narrowed = (through(field, piece, row) for piece in pieces)
+        pieces = [piece for piece in narrowed if piece is not None and piece_size(piece)]
+    return pieces
 
 
 def _unreversed_pieces(code: SubspaceCode) -> list[Piece]:

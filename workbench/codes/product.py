@@ -18,6 +18,13 @@ _LISTED_WHOLE = 1 << 18  # A larger product is punctured by cosets. That orders 
 _WORDS_A_BATCH = 65536
 
 
+def factors_of(word: Array, left: SubspaceCode, right: SubspaceCode) -> tuple[Array, Array] | None:
+    """A and B of a reduced basis [[A, F], [0, B]], if they are words of these codes."""
+    height = np.count_nonzero(matrices.pivots(word) < left.n)
+    a, b = matrices.dense(word[:height, : left.n]), matrices.dense(word[height:, left.n :])
+    return (a, b) if left.holds(a) and right.holds(b) else None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Product(Part):
     """The words [[A, F], [0, B]] for A in `left`, B in `right`, and F in `code` written off the pivots of B.
@@ -67,6 +74,10 @@ class Product(Part):
         index, filling = divmod(index, self.field.q**self.code.dimension)
         right, left = divmod(index, self.left.size)
         return self.fibre(self.left.word(left), self.right.word(right)).matrix(filling)
+
+    def holds(self, word: Array) -> bool:
+        factors = factors_of(word, self.left, self.right)
+        return factors is not None and self.fibre(*factors).index(word) is not None
 
     def batches(self) -> Iterator[Array]:
         return self._batches(in_order=True)

@@ -122,6 +122,11 @@ class Punctured(Part):
             for batch in piece.batches() if isinstance(piece, Coset) else [piece]:
                 yield self.shorten(batch, cut)
 
+    def holds(self, word: Array) -> bool:
+        in_hyperplane = self.embed(word)
+        lifts = (in_hyperplane, np.vstack([in_hyperplane, self.vector]))
+        return any(self.parent.holds(matrices.echelon(self.field, rows)) for rows in lifts)
+
     def examples(self) -> list[Array]:
         firsts = {
             _dimension(piece) - cut: start for (piece, cut), start in zip(self.survivors, self.starts, strict=False)

@@ -16,6 +16,7 @@ from workbench.codes.block import Block
 from workbench.codes.code import Part, SubspaceCode, by_dimension
 from workbench.codes.coset import Coset
 from workbench.codes.fillings import filling, filling_batches
+from workbench.codes.product import factors_of
 from workbench.errors import InputError
 from workbench.rank.restricted import RestrictedCode
 
@@ -103,6 +104,21 @@ class Restricted(Part):
         in_class = self.left.size // self.classes
         return (right * in_class + left % in_class) * self.fillings.size + position
 
+    def _class_number(self, side: SubspaceCode, word: Array) -> int:
+        (block,) = side.parts
+        assert isinstance(block, Block)
+        return (block.coset.index(word) or 0) // (side.size // self.classes)
+
+    def holds(self, word: Array) -> bool:
+        factors = factors_of(word, self.left, self.right)
+        if factors is None or self.fibre(*factors).index(word) is None:
+            return False
+        a, b = factors
+        if self.shared and self._class_number(self.left, a) != self._class_number(self.right, b):
+            return False
+        # F is zero in the pivot columns of B, so those do not change its rank.
+        return matrices.rank(self.field, word[: len(a), self.left.n :]) <= self.fillings.max_rank
+
     @cached_property
     def _kept_fillings(self) -> Array | None:
         height, width = self.fillings.shape
@@ -166,6 +182,9 @@ class Reversed(Part):
 
     def batches(self) -> Iterator[Array]:
         return map(self.reverse, self.code.batches())
+
+    def holds(self, word: Array) -> bool:
+        return self.code.holds(self.reverse(word[None])[0])
 
     @property
     def unstructured_words(self) -> int:

@@ -1,14 +1,15 @@
-"""Subspace codes as sets of words: membership, inclusion and equality, whatever their parts and their order."""
+"""Subspace codes as sets of words: inclusion and equality, whatever their parts and their order."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench.algebra import matrices
+from workbench.algebra.field import Field
 from workbench.algebra.jit import Array
 from workbench.errors import LimitError
 from workbench.rank.code import RankCode
@@ -16,24 +17,14 @@ from workbench.rank.code import RankCode
 if TYPE_CHECKING:
     from workbench.codes.code import SubspaceCode
 
-_MOST_HASHED = 200_000  # The words of a larger code are found by decoding.
+MOST_HASHED = 200_000  # A larger code finds a word by the structure of its parts.
 _MOST_COMPARED = 5_000_000
 _SAMPLE = 16
 
 
-def _keys(code: SubspaceCode) -> set[bytes]:
-    return {word.tobytes() for batch in code.batches() for word in matrices.echelons(code.field, batch)[0]}
-
-
-def membership_test(code: SubspaceCode) -> Callable[[Array], bool]:
-    """Says whether a reduced basis is that of a word. A large code must have the distance that it claims."""
-    if code.size <= _MOST_HASHED:
-        keys = _keys(code)
-        return lambda word: word.tobytes() in keys
-    from workbench.coding.decoder import Decoder
-
-    find = Decoder(code).find
-    return lambda word: (found := find(word)) is not None and np.array_equal(found[1], word)
+def keys(field: Field, batches: Iterable[Array]) -> set[bytes]:
+    """The bytes of each word's reduced basis."""
+    return {word.tobytes() for batch in batches for word in matrices.echelons(field, batch)[0]}
 
 
 def _are_built_alike(first: Any, second: Any) -> bool:
@@ -62,7 +53,7 @@ def is_subcode(small: SubspaceCode, large: SubspaceCode) -> bool:
     if not all(small[(small.size - 1) * i // _SAMPLE] in large for i in range(_SAMPLE + 1)):
         return False
     if large.size <= _MOST_COMPARED:
-        return _keys(small) <= _keys(large)
-    if small.size <= _MOST_HASHED:
+        return keys(small.field, small.batches()) <= keys(large.field, large.batches())
+    if small.size <= MOST_HASHED:
         return all(word in large for word in small)
     raise LimitError(f"the codes are built differently, and have too many words to compare: over {_MOST_COMPARED:,}")
