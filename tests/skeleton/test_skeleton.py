@@ -30,9 +30,9 @@ def test_targets(row):
     )
     assert int(result.size_at_bound) >= int(row["size_at_bound"])
     if row["standing"] == "optimal":
-        assert result.bound == int(row["size_at_bound"])
+        optimum = int(row["size_at_bound"])
+        assert (result.size, result.bound, result.optimal) == (optimum, optimum, True)
     assert result.size <= int(result.size_at_bound) <= result.bound
-    assert result.optimal == (result.size == result.bound)
     assert result.optimal or result.short or cell["n"] >= 16
 
 

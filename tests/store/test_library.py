@@ -9,8 +9,8 @@ from conftest import ROOT, by_words
 import workbench
 from workbench.parameters import CellKey
 from workbench.store import library
-from workbench.store.known import known_bounds_of
 from workbench.tables.cited import cited_bounds
+from workbench.tables.known import BoundsTable
 
 pytestmark = pytest.mark.usefixtures("shipped_library")
 TARGETS = list(csv.DictReader((ROOT / "tests" / "data" / "construction_targets.csv").read_text().splitlines()))
@@ -21,13 +21,16 @@ def rebuilt(cell):
 
 
 @pytest.mark.parametrize("q", library.FIELDS)
-def test_every_cell_has_a_code_within_its_upper_bound(q):
+def test_every_cell_has_a_code_between_the_lifted_mrd_code_and_the_upper_bound(q):
     for n in range(1, 20):
         for d, k in itertools.product(range(1, n + 3), [None, *range(n + 1)]):
             assert library.entry(CellKey(q, n, d, k)).size >= 1
-    cells = list(library.held_cells(q))
-    for cell, known in zip(cells, known_bounds_of(cells), strict=True):
-        assert library.entry(cell).size <= known.lower <= known.upper
+    without_library = BoundsTable()
+    for cell in library.held_cells(q):
+        _, n, d, k = cell
+        k = n // 2 if k is None else k
+        lifted_mrd_size = q ** ((n - k) * max(0, k - (d + 1) // 2 + 1))
+        assert lifted_mrd_size <= library.entry(cell).size <= without_library.cell(*cell).upper, cell
 
 
 @pytest.mark.parametrize("q", library.FIELDS)
