@@ -62,7 +62,8 @@ def lineage_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> str:
 
 def provenance_of(code: SubspaceCode, cell: CellKey, budget: Budget) -> Provenance:
     """That of one of the cell's `stored_codes`, as the start of a search."""
-    return budget.provenances.get((cell.smaller_side, code.size)) or Provenance.of(STORED_CODE)
+    key = cell.smaller_side, code.size
+    return budget.provenances.get(key) or Provenance.of(budget.lineages.get(key, STORED_CODE))
 
 
 def library_provenance(cell: CellKey, budget: Budget) -> Provenance:
