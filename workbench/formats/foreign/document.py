@@ -15,7 +15,8 @@ import numpy as np
 from workbench.algebra.jit import Array
 from workbench.errors import InputError
 from workbench.formats.foreign import meataxe, statements, wording
-from workbench.formats.foreign.brackets import SPACE, STARTS_A_VALUE, Parser
+from workbench.formats.foreign.brackets import SPACE
+from workbench.formats.foreign.constructors import STARTS_A_VALUE, Parser
 from workbench.formats.foreign.conventions import Convention
 from workbench.formats.foreign.cursor import Cursor
 from workbench.formats.foreign.declarations import Declarations

@@ -32,7 +32,7 @@ _UNDERSTOOD = re.compile(
 def _listed_entries(text: str) -> list[int]:
     """Those that -subgroup_by_generators is given: in strings, in a makefile's variables, or in named vectors."""
     variables = dict(_VARIABLE.findall(text))
-    text = re.sub(r"\$[({]?(\w+)[)}]?", lambda use: variables.get(use[1], use[1]), text)
+    text = re.sub(r"\$[({]?(\w+)[)}]?", lambda use: variables.get(use[1], ""), text)
     vectors = dict(_VECTOR.findall(text))
     arguments = re.split(r"(?<!\S)-", _SUBGROUP.split(text)[-1])[0]
     arguments = re.sub(r"[A-Za-z]\w*", lambda name: vectors.get(name[0], name[0]), arguments)
