@@ -177,6 +177,7 @@ table {cell} --out o.csv | --columns n,size | o.csv:\nn,size
 table {cell} | --columns n,size | !columns are for a table
 table {cell} --out o.csv | --out o.bib | o.bib overrides o.csv
 table {cell} --json | --results other | error: |"path": null
+table {cell} | --results other | note: there is no results folder other
 table {cell} | --table nothing.csv | !cannot read
 bounds -q 2 -n 6 -d 4 -k 3 | --table own.csv | Somebody
 list | -q 3 | No such result

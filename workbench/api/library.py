@@ -9,7 +9,7 @@ from pathlib import Path
 from workbench.api.codes import save
 from workbench.codes.code import SubspaceCode
 from workbench.errors import InputError, WorkbenchError
-from workbench.parameters import CellKey, integer, shorten
+from workbench.parameters import DEFAULT_RESULTS, CellKey, integer, shorten
 from workbench.runs import adoption
 from workbench.runs.adoption import Gain
 from workbench.runs.checked import as_certificate, verified_code
@@ -29,7 +29,11 @@ _CARRYING_STEPS, _CARRYING_SECONDS = 80, 10.0  # For a cell.
 
 
 def _store(results: str | Path | None) -> Store | None:
-    return None if results is None else Store(results)
+    if results is None:
+        return None
+    if Path(results) != Path(DEFAULT_RESULTS) and not Path(results).exists():
+        warnings.warn(f"there is no results folder {results}, so only the library's codes count", stacklevel=1)
+    return Store(results)
 
 
 def code(
