@@ -79,3 +79,8 @@ def test_the_page_claims_no_lead_over_a_value_that_counting_beats(cli):
     assert "LEAD" not in cli(line).out
     assert cli(f"{line} --out o.html").status == 0
     assert 'id="leads"' not in Path("o.html").read_text()
+
+
+def test_code_notes_a_results_folder_that_is_missing(cli):
+    assert "no results folder nowhere" in cli("code -q 2 -n 6 -d 4 -k 3 --results nowhere").err
+    assert not cli("code -q 2 -n 6 -d 4 -k 3").err

@@ -28,7 +28,7 @@ Values = int | str | Sequence[int]
 _CARRYING_STEPS, _CARRYING_SECONDS = 80, 10.0  # For a cell.
 
 
-def _store(results: str | Path | None) -> Store | None:
+def store_to_read(results: str | Path | None) -> Store | None:
     if results is None:
         return None
     if Path(results) != Path(DEFAULT_RESULTS) and not Path(results).exists():
@@ -62,7 +62,7 @@ def code(
     cell, own = Cell(q=q, n=n, d=d, k=k, mixed=mixed).cell, None if table is None else read_table(table)
     if out is not None:
         require_writable(out)
-    found = best_code(cell, _store(results), own)
+    found = best_code(cell, store_to_read(results), own)
     if out is not None:
         save(found, out=out)
     return found
@@ -112,7 +112,7 @@ def table(
         check_table_name(Path(out))
         require_writable(out)
     names = check_columns(Path(out or ""), columns)
-    found = table_cells(cells, _store(results), own)
+    found = table_cells(cells, store_to_read(results), own)
     if out is not None:
         write_cells(found, [], Path(out), columns=names)
     return found

@@ -30,17 +30,17 @@ if TYPE_CHECKING:
 )
 def code(mixed: bool, out: str | None, results: str, table: str | None, as_json: bool, **given: str | None) -> None:
     """Rebuild and verify our best code of a cell, without a search."""
+    from workbench.api.library import store_to_read
     from workbench.reporting.files import check_output, write_output
     from workbench.reporting.sheets import code_sheet
     from workbench.runs.lookup import best_code
-    from workbench.store.folder import Store
     from workbench.tables.cited import read_table
 
     cells = cell_grid({name: integers(name, value) for name, value in given.items() if value is not None}, mixed)
     if out is not None:
         require_writable(out)
         check_output(Path(out), len(cells))
-    store, own, found = Store(results), None if table is None else read_table(table), []
+    store, own, found = store_to_read(results), None if table is None else read_table(table), []
     for cell in cells:
         result = best_code(cell, store, own)
         if as_json:
