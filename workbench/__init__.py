@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.2.0"
 
 _HOMES = {
+    "workbench.algebra.groups": ("Isometry",),
     "workbench.algebra.subspace": ("Subspace",),
     "workbench.api.codes": (
         "code_from_words",
@@ -31,6 +32,7 @@ _HOMES = {
     "workbench.api.searching": ("bounds", "report", "run", "sweep"),
     "workbench.codes.code": ("SubspaceCode",),
     "workbench.errors": ("DecodingError", "InputError", "InvalidCodeError", "LimitError", "WorkbenchError"),
+    "workbench.groups.group": ("Group",),
     "workbench.provenance": ("Provenance",),
     "workbench.rank.code": ("RankCode",),
     "workbench.rank.diagram": ("FerrersDiagram", "echelon_ferrers_form"),
@@ -44,6 +46,7 @@ _HOMES = {
 __all__ = sorted(name for names in _HOMES.values() for name in names if name != "inspect")
 
 if TYPE_CHECKING:
+    from workbench.algebra.groups import Isometry as Isometry
     from workbench.algebra.subspace import Subspace as Subspace
     from workbench.api.codes import (
         code_from_words as code_from_words,
@@ -85,6 +88,7 @@ if TYPE_CHECKING:
         LimitError as LimitError,
         WorkbenchError as WorkbenchError,
     )
+    from workbench.groups.group import Group as Group
     from workbench.provenance import Provenance as Provenance
     from workbench.rank.code import RankCode as RankCode
     from workbench.rank.diagram import FerrersDiagram as FerrersDiagram, echelon_ferrers_form as echelon_ferrers_form

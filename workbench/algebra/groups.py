@@ -12,6 +12,8 @@ import numpy as np
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
 from workbench.algebra.jit import Array, kernel
+from workbench.errors import InputError
+from workbench.parameters import MAX_N, integer
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,15 @@ class Isometry:
     matrix: Array
     frobenius: int = 0
     duality: bool = False
+
+    def checked(self, field: Field, n: int | None = None) -> Isometry:
+        """The map, once it is known to act on GF(q)^n. Its matrix may have been given as lists or by galois."""
+        matrix = field.array(self.matrix, "a map's matrix")
+        if matrix.ndim != 2 or matrix.shape != (n or len(matrix),) * 2:
+            raise InputError(f"a map's matrix must be {f'{n} x {n}' if n else 'square'}, not of shape {matrix.shape}")
+        if matrices.rank(field, matrix) < integer("n", len(matrix), 1, MAX_N):
+            raise InputError("a group generator is not an invertible matrix")
+        return Isometry(matrix, integer("frobenius", self.frobenius, 0, len(field.modulus) - 2), bool(self.duality))
 
     def of_vectors(self, field: Field, vectors: Array) -> Array:
         """The images under the semilinear map alone."""

@@ -25,7 +25,7 @@ Array = np.ndarray[Any, Any]
 # Numba notices a change only in a kernel's own file. Kernels elsewhere call those of these files, so their
 # checksum goes into every cache name; otherwise an upgrade could leave stale machine code in use.
 _SHARED = zlib.crc32(
-    b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in ("jit", "kernels", "lanes"))
+    b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in ("jit", "kernels", "lanes", "symmetries"))
 )
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -59,7 +59,7 @@ class _Helper(_Kernel):
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile `function`. It may call kernels of its own file, of `kernels` and of `lanes`."""
+    """Compile `function`. It may call kernels of its own file, of `kernels`, `lanes` and `symmetries`."""
     if numba.config.DISABLE_JIT:
         return function
     function.__qualname__ += f"_{_SHARED:08x}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.algebra import matrices
 from workbench.algebra.field import Field, field_of
+from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.errors import InputError
 from workbench.parameters import integer, shorten
@@ -143,6 +144,10 @@ class Subspace:
     def complement(self) -> Subspace:
         """The orthogonal complement."""
         return Subspace(self.field, matrices.echelon(self.field, matrices.null_space(self.field, self.basis)))
+
+    def image(self, isometry: Isometry) -> Subspace:
+        """Where an element of a `Group` takes it."""
+        return Subspace(self.field, isometry.checked(self.field, self.n).images(self.field, self.basis[None])[0])
 
     def distance(self, other: Spanning) -> int:
         """dim X + dim Y - 2 dim(X intersected with Y)."""

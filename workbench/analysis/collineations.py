@@ -11,7 +11,7 @@ words [I | M], with [I | 0] and [0 | I] marked, which leaves the maps M -> A^-1 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import warnings
 from typing import Any
 
 import numpy as np
@@ -23,20 +23,13 @@ from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.codes.code import SubspaceCode
 from workbench.errors import LimitError
+from workbench.groups.group import Group
 from workbench.rank.code import RankCode
 
 MAX_WORDS, MAX_EDGES = 200_000, 4_000_000
+_SLOW_EDGES = 1_000_000  # BLISS then takes seconds, and cannot tell how far it has come.
 _POINT, _HYPERPLANE, _FIRST_FAMILY = range(3)
 _SPLITTING = "fsm"  # BLISS's heuristic for large, regular graphs.
-
-
-@dataclass(frozen=True)
-class Group:
-    """A group of collineations. `linear_generators` are matrices that generate those with no field automorphism."""
-
-    order: int
-    generators: tuple[Isometry, ...]
-    linear_generators: Array
 
 
 def _families(code: SubspaceCode | RankCode) -> list[Array]:
@@ -62,6 +55,8 @@ def _require_small(code: SubspaceCode | RankCode) -> int:
     edges += size * max(gaussian(q, min(k, padded - k), 1) for k in dimensions)
     if size > MAX_WORDS or edges > MAX_EDGES:
         raise LimitError(f"its graph would have more than {MAX_WORDS:,} words or {MAX_EDGES:,} edges")
+    if edges > _SLOW_EDGES:
+        warnings.warn(f"the code's graph has {edges:,} edges, so its symmetries may take a while", stacklevel=1)
     return n
 
 
@@ -134,32 +129,11 @@ def _distinct(field: Field, maps: list[Isometry]) -> list[Isometry]:
     return list({(each.matrix.tobytes(), each.frobenius): each for each in moving}.values())
 
 
-def _linear_generators(field: Field, n: int, generators: list[Isometry]) -> Array:
-    """By Schreier's lemma, from one element for each field automorphism that occurs."""
-    degree, unit = len(field.modulus) - 1, matrices.identity(n)
-    elements, linear = [Isometry(unit)], []
-    for element in elements:  # It grows on the way.
-        for generator in generators:
-            product = Isometry(
-                generator.of_vectors(field, element.matrix), (element.frobenius + generator.frobenius) % degree
-            )
-            if (same := next((each for each in elements if each.frobenius == product.frobenius), None)) is None:
-                elements.append(product)
-            else:
-                # The product and then the inverse of `same`, which undoes the field automorphism last.
-                back = matrices.product(field, product.matrix, matrices.inverse(field, same.matrix))
-                linear.append(Isometry(Isometry(unit, -same.frobenius % degree).of_vectors(field, back)))
-    return np.array([each.matrix for each in _distinct(field, linear)] or [unit])
-
-
 def automorphism_group(code: SubspaceCode | RankCode) -> Group:
     geometry = _Geometry(code)
-    options = {"color": geometry.colours, "sh": _SPLITTING}
-    found = [geometry.collineation(each, geometry) for each in geometry.graph.automorphism_group(**options)]
-    generators = _distinct(code.field, found)
-    # Each added coordinate can be scaled on its own.
-    order = int(geometry.graph.count_automorphisms(**options)) // (code.field.q - 1) ** max(0, 3 - geometry.n)
-    return Group(order, tuple(generators), _linear_generators(code.field, geometry.n, generators))
+    permutations = geometry.graph.automorphism_group(color=geometry.colours, sh=_SPLITTING)
+    found = [geometry.collineation(each, geometry) for each in permutations]
+    return Group(_distinct(code.field, found), q=code.field.q, n=geometry.n)
 
 
 def equivalence(first: SubspaceCode | RankCode, second: SubspaceCode | RankCode) -> Isometry | None:

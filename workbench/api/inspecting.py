@@ -9,14 +9,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
+from workbench.algebra import matrices
 from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.analysis import collineations, distributions
 from workbench.api.codes import File
 from workbench.codes.code import SubspaceCode
+from workbench.endings import refuse_other_format
 from workbench.errors import InputError, LimitError
 from workbench.formats.certificate import Certificate
 from workbench.formats.foreign.generators import group_text, map_json
+from workbench.groups.group import Group
 from workbench.parameters import decimal
 from workbench.rank.code import RankCode
 from workbench.runs.checked import as_certificate, code_of, verified
@@ -34,9 +39,9 @@ class Inspection:
     """What `inspect` found. What was past a limit is None, and `skipped` has its name and the reason.
 
     `dimensions`, `identifying_vectors` and `ranks` count words, and `distances` counts unordered pairs. `automorphisms`
-    is the order of the group in PΓL(n, q). Each of its `generators` takes X to X^s times its `matrix`, where s raises
+    is the order of the `group` in PΓL(n, q). Each of its `generators` takes X to X^s times its `matrix`, where s raises
     every entry to the power p^`frobenius`. `linear_generators` are matrices that generate the elements without an s;
-    `orbits` and `ferrers` take them as `generators`.
+    `ferrers` takes them as `generators`, and `orbits` takes the group, or the inspection itself.
     """
 
     code: SubspaceCode | RankCode
@@ -48,6 +53,7 @@ class Inspection:
     generators: tuple[Isometry, ...] | None = field(default=None, repr=False)
     linear_generators: Array | None = field(default=None, repr=False)
     skipped: dict[str, str] = field(default_factory=dict)
+    group: Group | None = field(default=None, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         code, q = self.code, self.code.field.q
@@ -63,6 +69,11 @@ class Inspection:
             "generators": None if self.generators is None else [map_json(q, each) for each in self.generators],
             "skipped": self.skipped,
         }
+
+
+def _linear_generators(group: Group) -> Array:
+    """At least one matrix."""
+    return np.array([each.matrix for each in group.linear.generators] or [matrices.identity(group.n)])
 
 
 def inspect(
@@ -82,6 +93,7 @@ def inspect(
     if out is not None:
         if not group:
             raise InputError("out is for the group, so the group must be looked for")
+        refuse_other_format(Path(out), (".json",), "the generators are written as text")
         require_writable(Path(out))
     code, skipped = verified(file, **reading), {}
 
@@ -104,14 +116,15 @@ def inspect(
         if found is None:
             raise LimitError(f"there is no group to write to {out}: {skipped['automorphisms']}")
         is_semilinear = not linear and any(each.frobenius for each in found.generators)
-        written = found.generators if is_semilinear else list(map(Isometry, found.linear_generators))
+        written = found.generators if is_semilinear else list(map(Isometry, _linear_generators(found)))
         write_atomically(Path(out), [group_text(code.field.q, written)])
     facts = {name: within_limits(name, find) for name, find in finders.items()}
     if found:
         facts |= {
             "automorphisms": found.order,
             "generators": found.generators,
-            "linear_generators": found.linear_generators,
+            "linear_generators": _linear_generators(found),
+            "group": found,
         }
     return Inspection(code, **facts, skipped=skipped)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from workbench.algebra import matrices
 from workbench.algebra.field import Field
+from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
 from workbench.algebra.subspace import Subspace
 from workbench.caching import cached_property
@@ -226,6 +227,12 @@ class SubspaceCode:
 
     def extended(self, parts: Iterable[Part]) -> SubspaceCode:
         return SubspaceCode(self.field, self.n, self.d, (*self.parts, *parts))
+
+    def image(self, isometry: Isometry) -> SubspaceCode:
+        """Where an element of a `Group` takes the words. They are listed."""
+        isometry = isometry.checked(self.field, self.n)
+        batches = (isometry.images(self.field, batch) for batch in self.listing().values())
+        return SubspaceCode(self.field, self.n, self.d, listed_parts(self.field, batches))
 
     def dual(self) -> SubspaceCode:
         """The orthogonal complements of the words, which keep their distances (Lemma 3)."""

@@ -131,12 +131,13 @@ def _map_parameters(name: str, maps: Sequence[Any], point: Mapping[str, Any], kn
     found: dict[str, Any] = {name: _Entries([each.matrix for each in maps]).strings(name, point.get("q", 2))}
     further = {"frobenius": [each.frobenius for each in maps], "dualities": [each.duality for each in maps]}
     for key, values in further.items():
-        if any(values):
-            found[key] = tuple(map(int, values))
+        own = tuple(map(int, values))
+        if point.get(key, own) != own:
+            raise InputError(f"{name} come with their own {key}, {','.join(map(str, own))}; leave it out")
+        if any(own):
             if key not in known:
                 raise InputError(f"{name} must be linear maps here, and these have {key}")
-            if point.get(key, found[key]) != found[key]:
-                raise InputError(f"{name} come with their own {key}, {','.join(map(str, found[key]))}; leave it out")
+            found[key] = own
     return found
 
 
@@ -164,7 +165,15 @@ class _Vector:
 
 
 def _without_objects(parameter: Parameter, value: Any) -> Any:
-    """A diagram stands for its rows or its columns, and a rank-metric code or result for its basis."""
+    """A diagram stands for its rows or its columns, a rank-metric code or result for its basis, and a group or an
+    inspection for its generators.
+    """
+    if parameter.name == "generators" and hasattr(value, "automorphisms"):
+        if value.group is None:
+            raise InputError("the inspection has no group to take generators from")
+        value = value.group
+    if parameter.name == "generators" and hasattr(value, "random_element"):
+        return value.generators or [value.random_element()]  # With none, that is the identity.
     if parameter.kind == tuple[int, ...] and isinstance(value, FerrersDiagram):
         return (value.conjugate() if parameter.name == "columns" else value).rows
     if parameter.kind == tuple[int, ...] and isinstance(value, list | tuple):

@@ -1,0 +1,1 @@
+"""Groups of symmetries of the subspaces of GF(q)^n: their orders, their elements, and their relatives."""
