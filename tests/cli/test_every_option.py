@@ -220,6 +220,8 @@ verify s.json | --checkpoint c | !replay of a refutation
 verify s.json | --json | "valid": true
 inspect s.json --json | --no-group | "automorphisms": null
 inspect s.json | --out g.txt | g.txt:\n
+inspect s.json | --out g.png | !another format
+verify s.json | --format packed | has its own layout
 inspect s.json --no-group | --linear | !.
 inspect s.json | --json | "dimensions"
 equivalent s.json s.json | --json | "equivalent": true

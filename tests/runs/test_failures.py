@@ -257,7 +257,7 @@ def test_a_lost_scheduler_gets_one_message(start, scheduler, tmp_path):
     scheduler.scheduler.kill()
     status, _, err = finish(process)
     errors = [line for line in err.splitlines() if "has no workers" not in line]
-    assert (status, len(errors), "scheduler was lost" in err) == (1, 1, True), err
+    assert (status, len(errors), "scheduler was lost" in err) == (3, 1, True), err
 
 
 def test_ctrl_c_inside_a_kernel_stops_a_campaign_on_one_core(start, tmp_path):

@@ -140,7 +140,7 @@ def test_an_old_run_that_only_handed_a_code_on_did_not_find_it():
 
 
 def test_bounds_read_the_steps_without_numba(shipped_library):
-    line = [sys.executable, "-X", "importtime", "-m", "workbench", *"bounds -q 2 -n 8 -d 4 -k 3".split()]
+    line = [sys.executable, "-X", "importtime", "-m", "workbench", "bounds", "-q2", "-n8", "-d4", "-k3"]
     ran = subprocess.run(line, capture_output=True, text=True, check=True)
     assert "our library" in ran.stdout and "workbench.provenance" in ran.stderr
     assert "numba" not in ran.stderr

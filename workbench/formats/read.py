@@ -51,6 +51,8 @@ def override(found: Certificate, options: Options) -> Certificate:
         raise InputError(f"it is over {code.field}, not GF({options.q})")
     if options.modulus is not None:
         raise InputError("it states its own modulus; leave out --modulus")
+    if options.layout is not None:
+        warnings.warn(f"a certificate has its own layout, so it is not read as {options.layout}", stacklevel=1)
     if isinstance(code, RankCode):
         if options.d is not None:
             raise InputError("it holds a rank-metric code, whose distance is --delta, not -d")

@@ -152,6 +152,8 @@ def take_outside_code(
     """Copy a verified code that none of our searches made, if it is better. `origin` is the user's word for it."""
     cell = CellKey(code.q, code.n, even_distance(code.d, code.k), code.k)
     if not _is_wanted(cell, fields, lengths):
+        if cell.q in fields and cell.n in lengths:
+            warnings.warn(f"skipped a code of distance {cell.d}, for which the library has no cell", stacklevel=1)
         return []
     provenance = Provenance.of(origin or UNKNOWN_ORIGIN).stamped(UNKNOWN_RUN)
     return _shelve(cell.q, [(_Find(cell, dataclasses.replace(code, d=cell.d), provenance), "")])

@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from workbench.errors import InputError, WorkbenchError
+from workbench.errors import InputError, LimitError
 from workbench.formats.certificate import Json
 from workbench.runs.execute import WORKER_DIED, FolderSink, Job, Reply, execute, save_failure
 from workbench.runs.task import Task
@@ -114,7 +114,7 @@ class ClusterWorkers:
 
     def _submit(self, job: Job, may_retry: bool) -> None:
         if not self._is_connected():
-            raise WorkbenchError(_LOST)
+            raise LimitError(_LOST)
         future = self.client.submit(_run_there, job, self.topic, self._batch, key=f"workbench-{uuid.uuid4().hex}")
         self._running[future.key] = job, may_retry
         future.add_done_callback(self.inbox.put)
@@ -145,14 +145,14 @@ class ClusterWorkers:
         import distributed
 
         if future.cancelled() or not self._is_connected():
-            raise WorkbenchError(_LOST)
+            raise LimitError(_LOST)
         try:
             return future.result()
         except distributed.KilledWorker:
             return None
         except Exception as error:
             if not self._is_connected():
-                raise WorkbenchError(_LOST) from None
+                raise LimitError(_LOST) from None
             return Reply.of_failure(error)
 
     def _watch_the_cluster(self) -> None:
@@ -161,7 +161,7 @@ class ClusterWorkers:
         except Exception:
             workers = None
         if workers is None:
-            raise WorkbenchError(_LOST)
+            raise LimitError(_LOST)
         if workers:
             self._seen_workers = time.monotonic()
         elif time.monotonic() - self._seen_workers > _PATIENCE:
