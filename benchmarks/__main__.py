@@ -9,12 +9,11 @@ NAMES = (
     "ferrers",
     "coding",
     "campaigns",
-    "packing",
+    "orbits",
     "long_runs",
     "portfolio",
     "tables",
     "library",
-    "large_orbits",
 )
 
 if __name__ == "__main__":

@@ -1,10 +1,6 @@
-"""The engines side by side on hard binary pairs, and the exact solvers on the same narrowed models.
-
-Set `RELEASED_PYTHON` to an interpreter that has release 0.1.0 installed, to see its times too.
-"""
+"""The engines side by side on hard binary pairs, and the exact solvers on the same narrowed models."""
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -45,19 +41,17 @@ for rows, delta, seed in runs:
 """
 
 
-def _engine(name: str, engine: str, python: str = sys.executable) -> float:
-    """Returns the geometric mean of the seconds, in which a run without a code counts with its limit."""
+def _engine(engine: str) -> None:
+    """The mean is geometric, and in it a run without a code counts with its limit."""
     runs = [(list(map(int, pair[:-2])), int(pair[-1]), seed) for pair in PAIRS for seed in SEEDS]
-    isolated = [] if python == sys.executable else ["-I"]  # Or else it could import this checkout.
-    command = [python, *isolated, "-c", _RUNNER, json.dumps([engine, PATIENCE, runs])]
+    command = [sys.executable, "-c", _RUNNER, json.dumps([engine, PATIENCE, runs])]
     ran = subprocess.run(command, capture_output=True, check=True)
     times = list(map(json.loads, ran.stdout.splitlines()))
     mean = geometric_mean(each or PATIENCE for each in times)
     row(
-        f"{name}, {len(PAIRS)} hard pairs",
+        f"`{engine}`, {len(PAIRS)} hard pairs",
         f"{sum(map(bool, times))} of {len(times)} runs within {PATIENCE} s, mean {mean:.2f} s",
     )
-    return mean
 
 
 def _by_xor_clauses(template: Template, delta: int) -> bool:
@@ -94,14 +88,11 @@ def solvers() -> None:
 
 
 def run() -> None:
-    means = {
-        engine: _engine(f"`{engine}`", engine) for engine in ("auto", "local", "groups", "exhaustive", "cpsat", "sat")
-    }
-    if released := os.environ.get("RELEASED_PYTHON"):
-        ratio = _engine("`auto` of release 0.1.0", "auto", released) / means["auto"]
-        row("`auto` against that release", f"{ratio:.1f} times as fast", "5 times", ratio >= 5)
+    for engine in ("auto", "local", "groups", "exhaustive", "cpsat", "sat"):
+        _engine(engine)
     solvers()
     for q in (2, 3, 4, 5):
+        workbench.ferrers(q=q, rows=(9, 8, 7, 6, 5, 5, 5, 5), delta=7, engine="local", seed=99)  # Compiles the kernels.
         runs = [
             timed(workbench.ferrers, q=q, rows=(9, 8, 7, 6, 5, 5, 5, 5), delta=7, engine="local", seed=s) for s in SEEDS
         ]

@@ -15,6 +15,9 @@ from conftest import ROOT
 import workbench
 from searches import constructions
 from searches.best import methods
+from searches.orbits.classify.classifier import Classifier
+from searches.orbits.driver import Driver
+from workbench.parameters import CellKey
 from workbench.store.folder import Store
 from workbench.tables.cited import shipped_rows
 
@@ -31,11 +34,19 @@ def test_the_docs_own_search_runs(tmp_path):
 
 
 def test_a_construction_is_one_file_and_one_line(tmp_path, monkeypatch):
-    module, line = blocks("architecture.md", "python")
+    module, line, _ = blocks("architecture.md", "python")
     (tmp_path / "lifted.py").write_text(module)
     monkeypatch.setattr(constructions, "__path__", [*constructions.__path__, str(tmp_path)])
     monkeypatch.setattr(methods, "METHODS", [*methods.METHODS, line.strip(' ",()\n')])
     assert workbench.best(q=3, n=9, d=6, k=5, steps=200).sizes["lifted MRD code"] == str(3**10)
+
+
+def test_a_source_of_groups_is_one_file_and_one_line():
+    names = {}
+    exec(blocks("architecture.md", "python")[2], names)
+    driver = Driver(Classifier(CellKey(3, 5, 4, 2), workbench.Budget()), sources=[names["SOURCE"]])
+    driver.run(workbench.Budget(steps=5), np.random.default_rng(0), 10**9, lambda solution: None)
+    assert "orbits of a group of order 5 (the cyclic shifts)" in {each.provenance.label for each in driver.pool.groups}
 
 
 def test_the_python_reference_runs():
@@ -53,6 +64,7 @@ def test_the_notebook_runs(cli, shipped_library):
 @pytest.mark.parametrize(
     ("page", "written"), [("search.md", "channel.png"), ("compare.md", "report.html"), ("probe.md", "diagram.png")]
 )
+@pytest.mark.thorough
 def test_the_commands_of_a_path_run(page, written, cli, shipped_library):
     for campaign in blocks(page, "toml"):
         Path("campaign.toml").write_text(campaign)
@@ -70,7 +82,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-PAGES = [ROOT / "README.md", *sorted(set((ROOT / "docs").glob("*.md")) - {ROOT / "docs/orbits.md"})]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -106,6 +118,7 @@ def test_the_other_sizes_are_those_of_the_library(shipped_library):
 
 
 @pytest.mark.parametrize(("n", "d", "k"), [(7, 3, None), (8, 3, None), (8, 4, None), (8, 4, 3), (8, 4, 4)])
+@pytest.mark.thorough
 def test_the_codes_above_the_table_by_sets_of_vectors(n, d, k, shipped_library):
     result = workbench.code(q=2, n=n, d=d, k=k, mixed=k is None)
     code = result.code

@@ -13,12 +13,22 @@ VERSION = 1
 States = dict[str, dict[str, Any]]  # By the method's name, and then by the cell's.
 
 
+def _under_present_names(states: States) -> States:
+    for method in all_methods():
+        for name in set(method.former_names) & set(states):
+            assert method.merge is not None
+            own, former = states.get(method.name, {}), states[name]
+            merged = own | {cell: method.merge([own.get(cell), state]) for cell, state in former.items()}
+            states = {other: cells for other, cells in states.items() if other != name} | {method.name: merged}
+    return states
+
+
 def _states_in(saved: Any) -> States:
     if saved is None:
         return {}
     methods = saved.get("methods") if isinstance(saved, dict) and saved.get("version") == VERSION else None
     if isinstance(methods, dict) and all(isinstance(cells, dict) for cells in methods.values()):
-        return methods
+        return _under_present_names(methods)
     warnings.warn("the checkpoint is not one that this release of best wrote, so the search starts anew", stacklevel=1)
     return {}
 

@@ -93,7 +93,7 @@ class Method:
     `applies` says whether it is defined for a cell, and `obstacle` why it cannot run there even so. `needs` names the
     cells whose stored codes it uses, and `builds_on` those that it may also have searched. `share` is its claim on the
     time beside other methods that improve as much. One that `constructs` gives a code in a single turn. `merge`
-    unites the states of `Resumable` workers that ran side by side.
+    unites the states of `Resumable` workers that ran side by side, and those saved under its `former_names`.
     """
 
     name: str
@@ -105,3 +105,4 @@ class Method:
     share: int = 1
     constructs: bool = False
     merge: Callable[[list[Any]], Any] | None = None
+    former_names: tuple[str, ...] = ()

@@ -19,7 +19,6 @@ METHODS = [
     "searches.extend.methods:AUGMENTED",
     "searches.puncture.methods:PUNCTURED",
     "searches.puncture.methods:TUNED",
-    "searches.orbits.large.method:METHOD",
     "searches.orbits.method:METHOD",
     "searches.extend.methods:AROUND",
     "searches.extend.methods:EXCHANGE",

@@ -57,7 +57,7 @@ class _Entrant:
 
 
 class Portfolio:
-    """Every method that applies to a cell, with the best code so far in `leader`. k is at most n/2.
+    """Every method that applies to a cell, with the best code so far in `leader`.
 
     Portfolios for other cells, which methods build on, are shared through `related`. `memory` holds the
     states of the methods that can be resumed.
@@ -79,7 +79,11 @@ class Portfolio:
         self._entrants = [_Entrant(method) for method in methods if method.applies(cell)]
         for entrant in self._entrants:
             entrant.stopped_by = entrant.method.obstacle(cell) or ""
-        self.stored_size = 0
+        self.stored_size = self.library_size = 0
+
+    def take_known_codes(self) -> None:
+        """Start from the cell's stored codes, and from the library's."""
+        cell, task, leader = self.cell, self._task, self.leader
         for code in stored_codes(cell, task):
             leader.offer(provenance_of(code, cell, task), code)
             self.stored_size = max(self.stored_size, code.size)
@@ -94,6 +98,7 @@ class Portfolio:
             self._related[cell] = Portfolio(
                 cell, self._methods, self._task, self._seed, leader, self._related, self._memory
             )
+            self._related[cell].take_known_codes()
         return self._related[cell]
 
     def _offer(self, entrant: _Entrant, code: SubspaceCode, how: str | Provenance) -> None:

@@ -34,6 +34,7 @@ def best(wanted: Best, budget: Budget, seed: int) -> Candidate:
     memory = Memory(budget.state, budget.save_state)
     task = dataclasses.replace(budget.quiet(), state=None, save_state=lambda state: None)  # No method sees the whole.
     portfolio = Portfolio(wanted.cell.smaller_side, all_methods(), task, seed, leader, memory=memory)
+    portfolio.take_known_codes()
     portfolio.run()
     winner = leader.candidate()
     sizes = {name: decimal(size) for name, size in portfolio.sizes().items()}

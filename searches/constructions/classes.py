@@ -10,7 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from searches.constructions.partitions import parallelism
-from searches.solvers.tabu import Graph, TabuSearch
+from searches.solvers.solver import WORK_A_STEP
+from searches.solvers.systems import Graph
+from searches.solvers.tabu import TabuSearch
 from workbench.algebra import matrices
 from workbench.algebra.counting import gaussian
 from workbench.algebra.field import Field
@@ -31,7 +33,7 @@ def _peel(conflicts: Array, left: Array, budget: Budget, random: np.random.Gener
     classes: list[Array] = []
     while len(left) and (budget.remaining or not classes):
         search = TabuSearch(Graph.from_matrix(np.ones(len(left)), conflicts[left][:, left]), random)
-        search.step(_STEPS_A_WORD * (len(left) + 10))
+        search.advance(WORK_A_STEP * _STEPS_A_WORD * (len(left) + 10))
         classes.append(left[search.best])
         left = np.delete(left, search.best)
     return classes

@@ -16,7 +16,7 @@ from searches.constructions.cosets import can_use_cosets, coset_construction
 from searches.constructions.pieces import Pieces, Planned
 from searches.ferrers.witnesses import builder_for
 from searches.needs import known_codes, shorter_cells
-from searches.orbits.space import can_list
+from searches.orbits.classify.space import can_list
 from searches.saving import Saving
 from searches.skeleton.graph import vertex_count
 from searches.skeleton.search import quick_multilevel

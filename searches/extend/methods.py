@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,15 +12,16 @@ from searches.best.construction import construction
 from searches.best.method import Context, Method
 from searches.ferrers.witnesses import builder_for
 from searches.needs import layer_cell
-from searches.orbits.around import Surroundings, can_surround, pack_around, with_ends
-from searches.orbits.method import has_two_words, listing_obstacle
-from searches.orbits.packer import Packer
-from searches.orbits.space import listing_seconds
+from searches.orbits.around import Surroundings, can_surround, has_two_words, listing_obstacle, with_ends
+from searches.orbits.classify.space import listing_seconds
+from searches.orbits.driver import Driver
+from searches.orbits.problem import Solution
 from searches.skeleton.search import known_or_multilevel
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lifted_mrd_code
 from workbench.errors import LimitError
 from workbench.parameters import CellKey
+from workbench.provenance import Kind, Provenance, Step
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
 
@@ -41,36 +44,51 @@ AUGMENTED = construction(
     applies=lambda cell: cell.k is None and cell.d + cell.d % 2 <= cell.n,
     builds_on=lambda cell: [layer_cell(cell, cell.n // 2)],
 )
-_AROUND = "packing around the lifted MRD code"
 
 
-class _AroundLiftedCode:
-    def __init__(self, context: Context) -> None:
-        self._context, self._random = context, np.random.default_rng(context.seed)
-        self._packer: Packer | None = None
+class _Around:
+    """Keeps a code, and packs single words and then orbits around it."""
+
+    def __init__(self, name: str, kept: Callable[[CellKey, Budget], SubspaceCode], context: Context) -> None:
+        self._name, self._kept, self._context = name, kept, context
+        self._random = np.random.default_rng(context.seed)
+        self._driver: Driver | None = None
         self.spent = False
 
     @property
     def least_turn(self) -> float:
-        return _LISTINGS_A_START * listing_seconds(self._context.cell) if self._packer is None else 0.0
+        return _LISTINGS_A_START * listing_seconds(self._context.cell) if self._driver is None else 0.0
 
     def run(self, turn: Budget) -> None:
-        context, cell = self._context, self._context.cell
-        assert cell.k is not None
-        kept = lifted_mrd_code(builder_for(cell.q, turn), cell.n, cell.d, cell.k)
+        context, kept = self._context, self._kept(self._context.cell, turn)
 
-        def improved(code: SubspaceCode) -> None:
-            context.offer(code, _AROUND)
+        def with_orbits(added: Solution) -> None:
+            groups = tuple(group for step in added.provenance for group in step.groups)
+            code = kept.extended(added.group.parts(added.representatives))
+            context.offer(code, Provenance.of(Step(Kind.METHOD, self._name, groups)))
 
-        if self._packer is None:
-            self._packer = Surroundings(cell, context.task).start_packing(kept, turn, self._random, improved)
-        if self._packer is None:
+        if self._driver is None:
+            around = Surroundings(context.cell, context.task)
+            self._driver = around.start_packing(kept, turn, self._random, lambda code: context.offer(code, self._name))
+        if self._driver is None:
             self.spent = True
         else:
-            pack_around(kept, self._packer, turn, self._random, context.leader.enough, improved)
+            self._driver.run(turn, self._random, context.leader.enough - kept.size, with_orbits)
 
 
-AROUND = Method(_AROUND, _AroundLiftedCode, lambda cell: cell.k is not None and has_two_words(cell), listing_obstacle)
+def packing_around(
+    what: str, kept: Callable[[CellKey, Budget], SubspaceCode], applies: Callable[[CellKey], bool]
+) -> Method:
+    name = f"packing around {what}"
+    return Method(name, partial(_Around, name, kept), applies, listing_obstacle)
+
+
+def lifted_code(cell: CellKey, budget: Budget) -> SubspaceCode:
+    assert cell.k is not None
+    return lifted_mrd_code(builder_for(cell.q, budget), cell.n, cell.d, cell.k)
+
+
+AROUND = packing_around("the lifted MRD code", lifted_code, lambda cell: cell.k is not None and has_two_words(cell))
 
 
 class _Exchange:
@@ -80,6 +98,7 @@ class _Exchange:
 
     def __init__(self, context: Context) -> None:
         self._context, self._random = context, np.random.default_rng(context.seed)
+        self._around: Surroundings | None = None
         self.least_turn = _LEAST_EXCHANGE + _LISTINGS_A_START * listing_seconds(context.cell)
 
     def run(self, turn: Budget) -> None:
@@ -89,8 +108,8 @@ class _Exchange:
         if not can_surround(code, context.cell.k):
             raise LimitError("the best code has too many words")
         how = leader.provenance.then("exchange")
-        around = Surroundings(context.cell, context.task)
-        around.exchange(code, turn, self._random, lambda better: context.offer(better, how), leader.enough)
+        self._around = self._around or Surroundings(context.cell, context.task)
+        self._around.exchange(code, turn, self._random, lambda better: context.offer(better, how), leader.enough)
 
 
 EXCHANGE = Method("exchange", _Exchange, has_two_words, listing_obstacle)

@@ -33,7 +33,7 @@ class OrbitPacking(Targeted):
     frobenius: tuple[int, ...] = option("For each generator, e: it first raises the entries to the power p^e.", ())
     dualities: tuple[int, ...] = option("For each generator, 1 if it ends with the orthogonal complement, or 0.", ())
     solver: str = option(
-        "For given generators: tabu search, then branch and cut if small; or CP-SAT.", "tabu", choices=("tabu", "cpsat")
+        "For given generators: tabu search, with exact searches if small; or CP-SAT.", "tabu", choices=("tabu", "cpsat")
     )
 
     def __post_init__(self) -> None:
@@ -62,9 +62,9 @@ def _needs(wanted: OrbitPacking) -> list[Need]:
 ORBITS = Search(
     "orbits",
     OrbitPacking,
-    lazy("searches.orbits.choice", "pack"),
+    lazy("searches.orbits.search", "pack"),
     time_limit=60.0,
     needs=_needs,
     describe=lazy("searches.orbits.search", "describe"),
-    merge=lazy("searches.orbits.choice", "merge"),
+    merge=lazy("searches.orbits.state", "merge"),
 )

@@ -5,47 +5,56 @@ To *augment* is to keep every word, and add a largest set of those that fit. To 
 
 from __future__ import annotations
 
-import contextlib
-import math
+import dataclasses
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from searches.orbits.arena import Arena
-from searches.orbits.conflicts import conflicts_in
-from searches.orbits.groups import Generators
-from searches.orbits.packer import Packer
-from searches.orbits.pool import Packing
-from searches.orbits.space import can_list
-from searches.orbits.trials import NO_GROUP, least
-from searches.orbits.tuning import EXCHANGE
-from searches.solvers.independent import solve_graph
-from searches.solvers.tabu import Graph, TabuSearch
+from searches.orbits.classify.classifier import Classifier
+from searches.orbits.classify.listed import Listed
+from searches.orbits.classify.space import can_list
+from searches.orbits.driver import Driver
+from searches.orbits.problem import OrbitProblem, Solution, finish
+from searches.solvers.solve import solve
+from searches.solvers.systems import System
 from workbench.algebra import matrices
 from workbench.algebra.jit import Array
-from workbench.codes.code import Listed, SubspaceCode, listed_parts
-from workbench.errors import OutOfTime
+from workbench.caching import cached_property
+from workbench.codes.code import SubspaceCode, listed_parts
+from workbench.errors import LimitError, OutOfTime
+from workbench.groups.group import Group
 from workbench.parameters import CellKey
+from workbench.provenance import Kind, Provenance, Step
 from workbench.runs.budget import Budget
 
 Improved = Callable[[SubspaceCode], None]
 _SINGLE_WORDS_FIRST = 0.15  # Of the budget. If they can be proved best, no group is needed.
+_LARGEST_CODE = 100_000  # Counting the conflicts of a larger one takes minutes.
+_MOST_CANDIDATES = 30_000  # For augmenting; the tabu search scans them all for each move.
+
+
+def has_two_words(cell: CellKey) -> bool:
+    """Whether a code of the cell can have more than one word."""
+    return cell.d <= (cell.n if cell.k is None else 2 * min(cell.k, cell.n - cell.k))
+
+
+def listing_obstacle(cell: CellKey) -> str | None:
+    return None if can_list(cell) else "it lists every subspace, and the cell has too many"
 
 
 def with_ends(code: SubspaceCode) -> SubspaceCode:
     """The code with the null space and the whole space, where they fit."""
     if min(code.dimensions) >= code.d:
-        code = code.extended([Listed(code.field, matrices.zeros(1, 0, code.n))])
+        code = code.extended(listed_parts(code.field, [matrices.zeros(1, 0, code.n)]))
     if code.n - max(code.dimensions) >= code.d:
-        code = code.extended([Listed(code.field, matrices.identity(code.n)[None])])
+        code = code.extended(listed_parts(code.field, [matrices.identity(code.n)[None]]))
     return code
 
 
 def can_surround(code: SubspaceCode, k: int | None) -> bool:
     """Whether the code, and the subspaces of dimension k (or of every dimension), are few enough."""
-    return can_list(CellKey(code.q, code.n, code.d, k)) and code.size <= EXCHANGE.largest_code
+    return can_list(CellKey(code.q, code.n, code.d, k)) and code.size <= _LARGEST_CODE
 
 
 class Augmented(NamedTuple):
@@ -60,22 +69,29 @@ class Surroundings:
 
     def __init__(self, cell: CellKey, deadline: Budget) -> None:
         self.cell, self.deadline = cell, deadline
-        self.conflicts = conflicts_in(cell, deadline)
-        self.space = self.conflicts.space
-        self._no_group = Generators.of_matrices(self.space.field, cell.n, [])
-
-    def _graph(self, candidates: Array, keep: int = 0) -> tuple[Array, Graph]:
-        """The first `keep` candidates and as many of the next as fit, in ascending order, and their conflicts."""
-        count = keep + EXCHANGE.candidates
-        while True:
-            quotient = self.conflicts.quotient(self._no_group, np.sort(candidates[:count]), self.deadline)
-            if graph := quotient.graph(self.deadline):
-                return quotient.leaders, graph
-            count = min(count, len(candidates)) * 2 // 3
+        self._listed, self._no_group = Listed(cell, deadline), Group([], q=cell.q, n=cell.n)
 
     def _fits(self, code: SubspaceCode) -> Array:
         """For each subspace, whether it could be added."""
-        return self.conflicts.count(self.space.numbers(code.batches()), self.deadline) == 0
+        space, conflicts = self._listed.space, self._listed.conflicts
+        return finish(conflicts.count(space.numbers(code.batches()), np.arange(space.size)), self.deadline) == 0
+
+    def _single_words(self, candidates: Array) -> tuple[OrbitProblem, System]:
+        """The problem of as many of the first candidates as can be held."""
+        conflicts, count = self._listed.conflicts, min(len(candidates), _MOST_CANDIDATES)
+        while True:
+            working = conflicts.problem(self._no_group, conflicts.partitions.singletons, np.sort(candidates[:count]))
+            try:
+                problem = finish(working, self.deadline)
+                return problem, finish(problem.system(), self.deadline)
+            except OutOfTime:
+                raise
+            except LimitError:
+                count = count * 2 // 3
+
+    def _as_solution(self, batches: list[Array]) -> Solution:
+        provenance = Provenance.of(Step(Kind.ORBITS, "", (self._no_group.record,)))
+        return Solution(self._no_group, tuple(batches), sum(map(len, batches)), provenance)
 
     def augment(
         self, code: SubspaceCode, budget: Budget, random: np.random.Generator, improved: Improved = lambda code: None
@@ -85,11 +101,10 @@ class Surroundings:
         if not len(fitting):
             budget.step()
             return Augmented(code, True)
-        words, graph = self._graph(random.permutation(fitting))
-        most = 0
+        (problem, system), most = self._single_words(random.permutation(fitting)), 0
 
         def with_words(chosen: Array) -> SubspaceCode:
-            return code.extended(listed_parts(code.field, self.space.words(words[chosen])))
+            return code.extended(listed_parts(code.field, self._listed.space.words(problem.orbits[chosen])))
 
         def progress(chosen: Array) -> None:
             nonlocal most
@@ -97,13 +112,13 @@ class Surroundings:
                 most = len(chosen)
                 improved(with_words(chosen))
 
-        chosen, proved = solve_graph(graph, budget, random, progress=progress)
-        return Augmented(with_words(chosen), proved and len(words) == len(fitting))
+        chosen, proved = solve(system, budget, random, progress=progress)
+        return Augmented(with_words(chosen), proved and len(system) == len(fitting))
 
     def start_packing(
         self, kept: SubspaceCode, budget: Budget, random: np.random.Generator, improved: Improved
-    ) -> Packer | None:
-        """Augment the code, and give a packer for orbits of the words that fit; None if that could not do better.
+    ) -> Driver | None:
+        """Augment the code, and give a driver for orbits of the words that fit; None if that could not do better.
 
         Its groups keep the subspace that the words of the lifted MRD code avoid.
         """
@@ -113,61 +128,23 @@ class Surroundings:
         improved(code)
         if proved:
             return None
-        packer = Packer(Arena(self.cell, self.deadline, self._fits(kept), kept.k or 0))
-        added = self.space.numbers(batch for new in code.parts[len(kept.parts) :] for batch in new.batches())
-        if len(added):
-            packer.admit(Packing(self._no_group.rows, 1, added.astype(np.int32), len(added), NO_GROUP))
-        return packer
+        driver = Driver(Classifier(self.cell, self.deadline, self._fits(kept)), fixed=kept.k or 0)
+        if added := [batch for new in code.parts[len(kept.parts) :] for batch in new.batches()]:
+            driver.admit(self._as_solution(added))
+        return driver
+
+    @cached_property
+    def _exchanging(self) -> Driver:
+        return Driver(Classifier(self.cell, self.deadline, np.ones(self._listed.space.size, bool)), sources=())
 
     def exchange(
-        self,
-        code: SubspaceCode,
-        budget: Budget,
-        random: np.random.Generator,
-        improved: Improved,
-        enough: float = math.inf,
-    ) -> SubspaceCode:
-        """Tabu search among the code's own words and those that conflict with few of them. Returns the best code."""
-        current = self.space.numbers(code.batches())
-        with contextlib.suppress(OutOfTime):
-            while not budget.expired and code.size < enough:
-                conflicts = self.conflicts.count(current, self.deadline) + random.random(self.space.size)
-                conflicts[current] = -1
-                words, graph = self._graph(least(conflicts, len(current) + EXCHANGE.candidates), len(current))
-                start = np.flatnonzero(np.isin(words, current))
-                for _ in range(EXCHANGE.walks_a_graph):
-                    start = _best_walk(graph, start, budget, random)
-                    if len(start) >= len(current):
-                        current = words[start]
-                    if len(current) > code.size:
-                        parts = listed_parts(code.field, self.space.words(current))
-                        code = SubspaceCode(code.field, code.n, code.d, parts)
-                        improved(code)
-        return code
+        self, code: SubspaceCode, budget: Budget, random: np.random.Generator, improved: Improved, enough: int
+    ) -> None:
+        """Tabu search among the code's own words and those that conflict with few of them. It can be continued."""
 
+        def larger(solution: Solution) -> None:
+            if solution.size > code.size:
+                improved(dataclasses.replace(code, parts=listed_parts(code.field, solution.representatives)))
 
-def pack_around(
-    kept: SubspaceCode, packer: Packer, budget: Budget, random: np.random.Generator, enough: int, improved: Improved
-) -> None:
-    """Add orbits to the code that `Surroundings.start_packing` made the packer for."""
-
-    def with_orbits(packing: Packing) -> None:
-        improved(kept.extended(packer.arena.parts(packing.generators, packing.leaders)))
-
-    packer.run(budget, random, enough - kept.size, with_orbits)
-
-
-def _walk(graph: Graph, start: Array, budget: Budget, random: np.random.Generator) -> Array:
-    search = TabuSearch(graph, random, start, int(random.choice(EXCHANGE.kicks)))
-    for _ in range(min(EXCHANGE.steps_a_walk, budget.steps or 0)):
-        if budget.remaining:
-            search.step()
-    return search.best
-
-
-def _best_walk(graph: Graph, start: Array, budget: Budget, random: np.random.Generator) -> Array:
-    steps = EXCHANGE.walks * EXCHANGE.steps_a_walk
-    with budget.turn(steps) as part:
-        ends = budget.map(partial(_walk, graph, start, part), random.spawn(EXCHANGE.walks))
-        part.step(steps)
-    return max(ends, key=len)
+        self._exchanging.admit(self._as_solution(list(code.listing().values())))
+        self._exchanging.run(budget, random, enough, larger)

@@ -1,110 +1,79 @@
-"""The best packing of the orbits of one group, which the user gives by its generators."""
+"""The best packing of the orbits of one group, which the user gives."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
 import numpy as np
 
 from searches.orbits import OrbitPacking
-from searches.orbits.arena import Arena
-from searches.orbits.groups import Generators, generate
-from searches.orbits.quotient import MAX_EDGES
-from searches.orbits.symmetries import EXPONENT, matrix_of
+from searches.orbits.classify.classifier import Classifier
+from searches.orbits.pool import Pool
+from searches.orbits.problem import Solution, finish
+from searches.orbits.start import Start
+from searches.orbits.state import from_state, to_state
 from searches.saving import Saving
-from searches.solvers.cpsat import solve_packing
-from searches.solvers.independent import Solution, solve_graph
-from workbench.algebra import matrices
-from workbench.algebra.field import field
+from searches.solvers.solve import solve, solve_by_cpsat
 from workbench.algebra.groups import Isometry
 from workbench.algebra.jit import Array
-from workbench.algebra.subspace import parse_row
 from workbench.codes.code import SubspaceCode
 from workbench.codes.orbits import Orbits
-from workbench.errors import InputError, OutOfTime
-from workbench.parameters import CellKey
+from workbench.errors import InputError, LimitError, OutOfTime
+from workbench.groups.group import Group
+from workbench.provenance import Kind, Provenance, Step
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
 
-GIVEN_GROUP = "orbits of a given group"
-_MOST_CPSAT_EDGES = 10**6  # Each is a constraint, made in Python.
-_RANDOM_ORBITS = 50
+
+def given_group(wanted: OrbitPacking) -> Group | None:
+    """None if the search is to choose its groups."""
+    n, count = wanted.n, len(wanted.generators) // wanted.n
+    stack = [wanted.generators[n * i : n * i + n] for i in range(count)]
+    maps = map(Isometry, stack, wanted.frobenius or (0,) * count, wanted.dualities or (0,) * count)  # type: ignore[arg-type]
+    return Group(maps, q=wanted.q, n=n) if count else None
 
 
-def given_maps(wanted: OrbitPacking) -> list[Isometry]:
-    """The user's generators; none if the search is to choose its groups."""
-    base, n, count = field(wanted.q), wanted.n, len(wanted.generators) // wanted.n
-    stack = np.array([parse_row(base, row, n) for row in wanted.generators], np.uint8).reshape(-1, n, n)
-    if (matrices.ranks(base, stack) < n).any():
-        raise InputError("a group generator is not an invertible matrix")
-    return list(map(Isometry, stack, wanted.frobenius or (0,) * count, map(bool, wanted.dualities or (0,) * count)))
+def candidate_of(code: SubspaceCode, group: Group, start: Start | None, is_best: bool = False) -> Candidate:
+    """That of a code which is given by the group's orbits."""
+    earlier = start.provenance if start else Provenance()
+    orbits = sum(len(part.representatives) for part in code.parts if isinstance(part, Orbits))
+    details = {"orbits": orbits, "group_order": group.order, "best_for_group": is_best}
+    return Candidate(code, details, final=is_best, provenance=earlier.then(Step(Kind.GIVEN_GROUP, "", (group.record,))))
 
 
-def _candidate(cell: CellKey, maps: list[Isometry], batches: list[Array], proved: bool = False) -> Candidate:
-    parts = tuple(Orbits.under(field(cell.q), maps, batch) for batch in batches)
-    details = {"method": GIVEN_GROUP, "orbits": sum(map(len, batches)), "best_for_group": proved}
-    return Candidate(SubspaceCode(field(cell.q), cell.n, cell.d, parts), details, final=proved)
+def pack_given_group(wanted: OrbitPacking, group: Group, budget: Budget, seed: int, start: Start | None) -> Candidate:
+    """The largest union of the group's orbits that is found. It is final if an exact search has proved it best.
 
-
-def _one_orbit(cell: CellKey, maps: list[Isometry], seed: int) -> Candidate | None:
-    """A first code that needs no listing: the orbit of a random subspace, if one of a few is a code."""
-    base, random, k = field(cell.q), np.random.default_rng(seed), cell.n // 2 if cell.k is None else cell.k
-    group = generate(base, cell.n, Generators.of_maps(base, cell.n, maps).rows)
-    if group is None or group.elements[:, EXPONENT:].any():
-        return None
-    for _ in range(_RANDOM_ORBITS):
-        word = matrices.echelon(base, matrices.random_invertible(base, cell.n, random)[:k])
-        distances = matrices.distances(base, word, matrices.left_product(base, word, matrix_of(group.elements, cell.n)))
-        if ((distances == 0) | (distances >= cell.d)).all():
-            return _candidate(cell, maps, [word[None]])
-    return None
-
-
-def pack_given_group(wanted: OrbitPacking, budget: Budget, seed: int, start: SubspaceCode | None = None) -> Candidate:
-    """The largest union of the group's orbits that is found. It is final if the exact search has proved it best.
-
-    The tabu search begins at `start`, which is such a union.
+    The search begins at `start`, which is such a union, or at a larger one in its saved state.
     """
-    maps = given_maps(wanted)
-    if first := _one_orbit(wanted.cell, maps, seed):
-        budget.save(first)
+    cell, random = wanted.cell.smaller_side, np.random.default_rng(seed)
+    is_dual = cell != wanted.cell
     try:
-        return _pack(wanted, maps, budget, seed, start)
+        problem = finish(Classifier(cell, budget).problem(group.dual() if is_dual else group), budget)
+        system = finish(problem.system(), budget)
     except OutOfTime:
-        if first is None:
-            raise
-        return first
+        raise
+    except LimitError as error:
+        raise InputError(str(error)) from error
+    if not len(system):
+        searched = "" if problem.is_complete else ", in the dimensions that can be searched,"
+        raise InputError(f"no orbit of this group{searched} is a code with this distance")
 
+    def candidate(columns: Array, proved: bool = False) -> Candidate:
+        solution = problem.solution(columns, Provenance.of(Step(Kind.GIVEN_GROUP, "", (problem.group.record,))))
+        budget.save_state(to_state(cell, Pool(codes=[solution])))
+        code = dataclasses.replace(solution.dual() if is_dual else solution, group=group).code(cell.d)
+        return candidate_of(code, group, start, proved and problem.is_complete)
 
-def _pack(
-    wanted: OrbitPacking, maps: list[Isometry], budget: Budget, seed: int, start: SubspaceCode | None
-) -> Candidate:
-    arena = Arena(wanted.cell, budget)
-    group = Generators.of_maps(arena.field, wanted.n, maps)
-    quotient = arena.conflicts.quotient(group, arena.usable(arena.orbits(group)), budget)
-    leaders, graph = quotient.leaders, quotient.graph(budget)
-    if graph is None:
-        raise InputError(f"the orbits of this group have more than {MAX_EDGES:,} conflicts; give a larger group")
-    if not len(leaders):
-        raise InputError("no orbit of this group is a code with this distance")
-    if wanted.solver == "cpsat" and len(graph.neighbours) > 2 * _MOST_CPSAT_EDGES:
-        raise InputError("this group has too many orbits for CP-SAT; use the tabu solver")
+    def progress(columns: Array) -> None:
+        saving.offer(int(system.weights[columns].sum()), lambda: candidate(columns))
 
-    def candidate(chosen: Array, proved: bool = False) -> Candidate:
-        return _candidate(wanted.cell, maps, arena.space.words(np.sort(leaders[chosen])), proved)
-
-    def progress(best: Array | list[int]) -> None:
-        chosen = np.array(best, np.int64)
-        saving.offer(graph.weigh(chosen), lambda: candidate(chosen))
-
-    saving, largest_orbit = Saving(budget), np.array([graph.weights.argmax()])
-    budget.save(candidate(largest_orbit))
-    if wanted.solver == "cpsat":
-        found = solve_packing(graph.weights.tolist(), graph.edges(), budget, seed, progress)
-        solution = Solution(np.array(found, np.int64), False)
-    else:
-        known = np.flatnonzero(np.isin(leaders, arena.space.numbers(start.batches() if start else ())))
-        solution = solve_graph(graph, budget, np.random.default_rng(seed), wanted.target or math.inf, progress, known)
-    if graph.weigh(solution.vertices) < graph.weigh(largest_orbit):
-        return candidate(largest_orbit)
-    return candidate(*solution)
+    known = [each for each in from_state(cell, budget.state).codes[:1] if each.group == problem.group]
+    if start and (solution := Solution.of(start.code, start.provenance)):
+        known.append(solution.dual() if is_dual else solution)
+    packings = [np.array([system.weights.argmax()]), *(problem.columns(each.code(cell.d).batches()) for each in known)]
+    first, saving = max(packings, key=lambda columns: system.weights[columns].sum()), Saving(budget)
+    budget.save(candidate(first))
+    solver = solve_by_cpsat if wanted.solver == "cpsat" else solve
+    return candidate(*solver(system, budget, random, wanted.target or math.inf, progress, first))

@@ -7,22 +7,18 @@ from typing import Any
 import numpy as np
 
 from searches.best.method import Context, Method
-from searches.orbits.packer import Packer
-from searches.orbits.pool import Packing
-from searches.orbits.search import start_packer
-from searches.orbits.space import can_list, listing_seconds
+from searches.orbits.around import has_two_words
+from searches.orbits.classify.classifier import always_lists
+from searches.orbits.classify.space import can_list, listing_seconds
+from searches.orbits.driver import Driver
+from searches.orbits.problem import Solution
+from searches.orbits.search import obstacle, start_driver
 from searches.orbits.state import merge
-from workbench.parameters import CellKey
 from workbench.runs.budget import Budget
 
-
-def listing_obstacle(cell: CellKey) -> str | None:
-    return None if can_list(cell) else "it lists every subspace, and the cell has too many"
-
-
-def has_two_words(cell: CellKey) -> bool:
-    """Whether a code of the cell, with k <= n/2, can have more than one word."""
-    return cell.d <= (cell.n if cell.k is None else 2 * cell.k)
+_FAR_BEHIND = 0.85  # Of the best code. Such a gap is seldom closed...
+_PART_WHEN_BEHIND = 0.2  # ...so in a large cell the method then uses only this part of its turns.
+_TRACED_FOR_SHOW = 1_000_000  # A larger code is handed in only if it takes the lead.
 
 
 class _OrbitPacking:
@@ -30,27 +26,26 @@ class _OrbitPacking:
 
     def __init__(self, context: Context) -> None:
         self._context, self._random = context, np.random.default_rng(context.seed)
-        self._packer: Packer | None = None
+        self._driver: Driver | None = None
 
     @property
     def least_turn(self) -> float:
-        return listing_seconds(self._context.cell) if self._packer is None else 0.0
+        return listing_seconds(self._context.cell) if self._driver is None and always_lists(self._context.cell) else 0.0
 
     def run(self, turn: Budget) -> None:
         context = self._context
-        if self._packer is None:
-            self._packer = start_packer(context.cell, context.task, context.state)
-            for stored in self._packer.pool.codes[:1]:  # The lead is this method's if it goes on from the stored code.
-                self._offer(stored)
-        self._packer.run(turn, self._random, context.leader.enough, self._offer)
+        self._driver = self._driver or start_driver(context.cell, context.task, context.state)
+        if 0 < self._driver.pool.record < _FAR_BEHIND * context.leader.size and not can_list(context.cell):
+            turn = turn.share(_PART_WHEN_BEHIND)
+        self._driver.run(turn, self._random, context.leader.enough, self._offer)
 
-    def _offer(self, packing: Packing) -> None:
-        assert self._packer is not None
-        self._context.offer(self._packer.arena.code(packing), packing.lineage)
+    def _offer(self, solution: Solution) -> None:
+        if solution.size > self._context.leader.size or solution.size <= _TRACED_FOR_SHOW:
+            self._context.offer(solution.code(self._context.cell.d), solution.provenance)
 
     def state(self) -> Any:
-        return self._packer.state() if self._packer else None
+        return self._driver.state() if self._driver else None
 
 
 # Where it can run at all, it finds most of the best codes, and needs many trials for them.
-METHOD = Method("orbits", _OrbitPacking, has_two_words, listing_obstacle, share=12, merge=merge)
+METHOD = Method("orbits", _OrbitPacking, has_two_words, obstacle, share=12, merge=merge, former_names=("large orbits",))

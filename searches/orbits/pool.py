@@ -1,7 +1,7 @@
 """What an orbit search has learnt: its good groups, its good codes, and which groups it has tried.
 
-A group is known again by its *kind*, the fingerprint of its quotient, which conjugate groups share. Nothing here
-needs the list of subspaces, so the pools of several workers can be merged anywhere.
+A group is known again by the fingerprint of its problem. Nothing here needs the orbits themselves, so the pools of
+several machines can be merged anywhere.
 """
 
 from __future__ import annotations
@@ -13,100 +13,78 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from searches.orbits.tuning import POOL
+from searches.orbits.problem import Solution
+from searches.orbits.tuning import TUNING
 from workbench.algebra.jit import Array
 from workbench.caching import cached_property
-from workbench.lineage import continued
 
-
-@dataclass(frozen=True, eq=False)
-class Packing:
-    """A code of `size` words: the orbits of the `leaders` under the group of this `order` that `generators` make.
-
-    It comes from a first code, which `source` describes and whose group had this `kind`; `is_descendant` if that
-    was then improved under a subgroup. `visits` counts the trials that have started from it.
-    """
-
-    generators: Array
-    order: int
-    leaders: Array
-    size: int
-    source: str
-    kind: int = 0
-    is_descendant: bool = False
-    visits: int = 0
-
-    @property
-    def lineage(self) -> str:
-        """How it was found, in the words that the user sees."""
-        return continued(self.source, "its subgroups") if self.is_descendant else self.source
-
-    def visited(self) -> Packing:
-        return replace(self, visits=self.visits + 1)
+REMEMBERED = 1 << 17  # Fingerprints; 1.4 MB of a checkpoint.
+_ALIKE = 4  # So many members may agree in size and order, or descend from one group. More would crowd out the rest.
+_OF_AN_ORDER = 24  # Groups of one order among the best.
 
 
 @dataclass
-class News:
+class Findings:
     """What is to be added to a pool. See there for the fields."""
 
-    groups: list[Packing] = field(default_factory=list)
-    codes: list[Packing] = field(default_factory=list)
+    groups: list[Solution] = field(default_factory=list)
+    codes: list[Solution] = field(default_factory=list)
     tried: list[int] = field(default_factory=list)
-    bounds: dict[int, int] = field(default_factory=dict)
 
 
-def _ranked(packings: Iterable[tuple[Hashable, Packing]]) -> list[Packing]:
+def _ranked(solutions: Iterable[tuple[Hashable, Solution]]) -> list[Solution]:
     """For each key the largest, or else the latest, with the most visits of any. The largest come first."""
-    best: dict[Hashable, Packing] = {}
-    for key, new in packings:
-        if (old := best.setdefault(key, new)) is not new:
-            best[key] = replace(new if new.size >= old.size else old, visits=max(new.visits, old.visits))
+    best: dict[Hashable, Solution] = {}
+    for key, new in solutions:
+        if old := best.get(key):
+            bound = min(old.bound, new.bound) or max(old.bound, new.bound)
+            new = replace(new if new.size >= old.size else old, visits=max(new.visits, old.visits), bound=bound)
+        best[key] = new
     return sorted(best.values(), key=lambda each: (-each.size, -each.order, each.visits))
 
 
-def _good_groups(groups: Iterable[Packing]) -> list[Packing]:
+def _good_groups(groups: Iterable[Solution]) -> list[Solution]:
     """The best, and the best few of each order: a small group has a poor code at first, but may grow to a good one."""
-    kept: list[Packing] = []
+    kept: list[Solution] = []
     alike, of_order = Counter[tuple[int, int]](), Counter[int]()
-    for each in _ranked((each.kind, each) for each in groups):
-        room = POOL.groups_an_order if len(kept) < POOL.groups else POOL.stems_an_order
-        if alike[each.order, each.size] < POOL.alike_groups and of_order[each.order] < room:
+    for each in _ranked((each.family, each) for each in groups):
+        room = _OF_AN_ORDER if len(kept) < TUNING.groups else _ALIKE
+        if alike[each.order, each.size] < _ALIKE and of_order[each.order] < room:
             kept.append(each)
             alike[each.order, each.size] += 1
             of_order[each.order] += 1
     return kept
 
 
-def _good_codes(codes: Iterable[Packing]) -> list[Packing]:
-    """Alike codes of one kind are most often equivalent, so they share a place and its count of visits."""
-    kept: list[Packing] = []
-    alike, of_kind = Counter[tuple[int, int]](), Counter[int]()
-    for each in _ranked(((each.kind, each.order, each.size), each) for each in codes):
-        if alike[each.order, each.size] < POOL.alike_codes and of_kind[each.kind] < POOL.codes_a_kind:
+def _good_codes(codes: Iterable[Solution]) -> list[Solution]:
+    """Codes of one family, order and size are most often equivalent, so they share a place and its count of visits."""
+    kept: list[Solution] = []
+    alike, of_family = Counter[tuple[int, int]](), Counter[int]()
+    for each in _ranked(((each.family, each.order, each.size), each) for each in codes):
+        if alike[each.order, each.size] < _ALIKE and of_family[each.family] < _ALIKE:
             kept.append(each)
             alike[each.order, each.size] += 1
-            of_kind[each.kind] += 1
-    return kept[: POOL.codes]
+            of_family[each.family] += 1
+    return kept[: TUNING.codes]
 
 
-def _odds(packings: list[Packing], places: Array, greed: int) -> Array:
+def _odds(solutions: list[Solution]) -> Array:
     """Cumulative. They favour a high place, a size near the best, and few visits."""
-    sizes, visits = np.array([(each.size, each.visits) for each in packings], float).T
-    return np.cumsum((sizes / sizes[0]) ** greed / (places + POOL.first_rank) / (1 + visits) ** POOL.fatigue)
+    sizes, visits = np.array([(each.size, each.visits) for each in solutions], float).T
+    return np.cumsum((sizes / sizes[0]) ** TUNING.greed / (np.arange(len(sizes)) + 2) / (1 + visits) ** TUNING.fatigue)
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
     """A pool does not change, so threads can read it while a newer one is made.
 
-    `groups` has the best code found from nothing under each good group, and `codes` the good codes of any lineage.
-    Both have the largest first. `bounds` limits the codes of each cyclic class that was tried, by its number.
+    `groups` has the best code found from nothing under each good group, and `codes` the good codes of any origin.
+    Both have the largest first. `trials` counts the groups that have been tried.
     """
 
-    groups: list[Packing] = field(default_factory=list)
-    codes: list[Packing] = field(default_factory=list)
-    bounds: dict[int, int] = field(default_factory=dict)
-    # Newer pools add to the same dictionary. It numbers the kinds, and only the first `trials` are this pool's.
+    groups: list[Solution] = field(default_factory=list)
+    codes: list[Solution] = field(default_factory=list)
+    # Newer pools add to the same dictionary. It numbers the fingerprints, and only the first `trials` are this pool's.
     _numbers: dict[int, int] = field(default_factory=dict)
     trials: int = 0
 
@@ -115,48 +93,37 @@ class Pool:
         """The size of the best code."""
         return self.codes[0].size if self.codes else 0
 
-    def has_tried(self, kind: int) -> bool:
-        return self._numbers.get(kind, self.trials) < self.trials
+    def has_tried(self, fingerprint: int) -> bool:
+        return self._numbers.get(fingerprint, self.trials) < self.trials
 
     @property
     def tried(self) -> list[int]:
-        """The kinds that were tried last, in order."""
-        return [kind for kind, number in self._numbers.items() if number < self.trials][-POOL.remembered :]
+        """The latest fingerprints, in order."""
+        return [fingerprint for fingerprint, number in self._numbers.items() if number < self.trials][-REMEMBERED:]
 
-    def with_news(self, news: News) -> Pool:
+    def including(self, findings: Findings) -> Pool:
         """The next pool. Only the newest may be asked for one."""
         numbers, trials = self._numbers, self.trials
-        if len(numbers) > 2 * POOL.remembered:
-            numbers = dict(itertools.islice(numbers.items(), POOL.remembered, None))
-        for kind in news.tried:
-            trials += numbers.setdefault(kind, trials) == trials
-        groups = _good_groups([*self.groups, *news.groups]) if news.groups else self.groups
-        codes = _good_codes([*self.codes, *news.codes]) if news.codes else self.codes
-        return Pool(groups, codes, self.bounds | news.bounds, numbers, trials)
+        if len(numbers) > 2 * REMEMBERED:
+            numbers = dict(itertools.islice(numbers.items(), REMEMBERED, None))
+        for fingerprint in findings.tried:
+            if fingerprint not in numbers:
+                numbers[fingerprint] = trials
+                trials += 1
+        groups = _good_groups([*self.groups, *findings.groups]) if findings.groups else self.groups
+        codes = _good_codes([*self.codes, *findings.codes]) if findings.codes else self.codes
+        return Pool(groups, codes, numbers, trials)
 
     @cached_property
     def _code_odds(self) -> Array:
-        return _odds(self.codes, np.arange(len(self.codes)), POOL.greed)
+        return _odds(self.codes)
 
     @cached_property
     def _group_odds(self) -> Array:
-        return _odds(self.groups, np.arange(len(self.groups)), POOL.greed)
+        return _odds(self.groups)
 
-    @cached_property
-    def _stem_odds(self) -> Array:
-        places = {each.order: itertools.count() for each in self.groups}
-        return _odds(self.groups, np.array([next(places[each.order]) for each in self.groups]), POOL.stem_greed)
+    def draw_code(self, random: np.random.Generator) -> Solution:
+        return self.codes[self._code_odds.searchsorted(random.random() * self._code_odds[-1])]
 
-    def draw_code(self, random: np.random.Generator) -> Packing:
-        return _draw(self.codes, self._code_odds, random)
-
-    def draw_group(self, random: np.random.Generator) -> Packing:
-        return _draw(self.groups, self._group_odds, random)
-
-    def draw_stem(self, random: np.random.Generator) -> Packing:
-        """A group that is good for its order."""
-        return _draw(self.groups, self._stem_odds, random)
-
-
-def _draw(packings: list[Packing], odds: Array, random: np.random.Generator) -> Packing:
-    return packings[odds.searchsorted(random.random() * odds[-1])]
+    def draw_group(self, random: np.random.Generator) -> Solution:
+        return self.groups[self._group_odds.searchsorted(random.random() * self._group_odds[-1])]

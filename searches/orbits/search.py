@@ -1,103 +1,145 @@
-"""The `orbits` search: the largest code found under any group that the packer tries, or under the user's."""
+"""The `orbits` search: the largest code found under any group that it tries, or under the user's."""
 
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 from typing import Any
 
 import numpy as np
 
-from searches.needs import known_codes, lineage_of, stored_codes
 from searches.orbits import OrbitPacking
-from searches.orbits.arena import Arena
-from searches.orbits.given import pack_given_group
-from searches.orbits.packer import Packer
-from searches.orbits.pool import Packing
-from searches.orbits.space import can_list, subspace_count
-from searches.orbits.tuning import SHIFTS
+from searches.orbits.classify import claims
+from searches.orbits.classify.classifier import Classifier
+from searches.orbits.classify.space import can_list, subspace_count
+from searches.orbits.driver import Driver
+from searches.orbits.given import candidate_of, given_group, pack_given_group
+from searches.orbits.problem import Solution
+from searches.orbits.propose.tori import largest_order
+from searches.orbits.start import Start, known_starts, starting_code
 from workbench import clock
 from workbench.algebra.field import field
 from workbench.codes.code import SubspaceCode
 from workbench.codes.multilevel import lifted_mrd_code
 from workbench.errors import InputError, OutOfTime
+from workbench.groups.group import Group
 from workbench.parameters import CellKey
+from workbench.provenance import Provenance
 from workbench.rank.construct import Builder
 from workbench.runs.budget import Budget
 from workbench.runs.result import CodeResult
 from workbench.runs.search import Candidate
-from workbench.store.library import LIBRARY_CODE
 from workbench.tables.computed import upper_bound
 
-_SLOW_START = 1_000_000  # With more subspaces, the first packing can take many seconds.
 _TRANSLATIONS = "the lifted MRD code, one orbit of its translations"
+_SLOW_START = 1_000_000  # With more subspaces, a first packing can take seconds.
+_SECONDS_A_CHECKPOINT, _SECONDS_AFTER_A_GAIN = 15.0, 1.0
 
 
-def start_packer(cell: CellKey, deadline: Budget, state: Any) -> Packer:
-    """A packer with the pool of a saved state, and the cell's known codes, those that are unions of orbits."""
-    packer, stored = Packer(Arena(cell, deadline), state), len(stored_codes(cell, deadline))
-    for i, code in enumerate(known_codes(cell, deadline)):
-        if packing := packer.arena.packing_of(code, lineage_of(code, cell, deadline) if i < stored else LIBRARY_CODE):
-            packer.admit(packing)
-    return packer
+def obstacle(cell: CellKey, is_group_given: bool = False) -> str | None:
+    """Why the cell cannot be searched; or None."""
+    cell = cell.smaller_side
+    if can_list(cell):
+        return None
+    if reason := claims.obstacle(cell):
+        return reason
+    if not is_group_given and largest_order(field(cell.q), cell.n) < claims.smallest_order(cell):
+        return "every group that it knows has too many orbits"
+    return None
 
 
-def _candidate(cell: CellKey, code: SubspaceCode, method: str, group_order: int) -> Candidate:
-    return Candidate(code, {"method": method, "group_order": group_order}, final=code.size == upper_bound(*cell))
+def start_driver(cell: CellKey, deadline: Budget, state: Any) -> Driver:
+    """One with the pool of a saved state, and those of the cell's known codes that are unions of orbits."""
+    driver = Driver(Classifier(cell, deadline), state)
+    for place, known in enumerate(known_starts(cell, deadline)):
+        if (place == 0 or not known.is_from_library) and (solution := Solution.of(known.code, known.provenance)):
+            driver.admit(solution)
+            if known.is_from_library:
+                deadline.library.lend(cell)
+    return driver
+
+
+def _candidate(cell: CellKey, code: SubspaceCode, provenance: Provenance, order: int | None) -> Candidate:
+    return Candidate(code, {"group_order": order}, final=code.size == upper_bound(*cell), provenance=provenance)
 
 
 def _one_orbit(cell: CellKey) -> Candidate:
-    """A code that needs no listing: the matrices [[I, M], [0, I]], for M in an MRD code, move [I, 0] to each word."""
+    """A code that needs no search: the matrices [[I, M], [0, I]], for M in an MRD code, move [I, 0] to each word."""
     code = lifted_mrd_code(Builder(field(cell.q)), cell.n, cell.d, cell.n // 2 if cell.k is None else cell.k)
-    return _candidate(cell, code, _TRANSLATIONS, code.size)
+    return _candidate(cell, code, Provenance.of(_TRANSLATIONS), code.size)
 
 
-def pack_orbits(wanted: OrbitPacking, budget: Budget, seed: int, start: SubspaceCode | None = None) -> Candidate:
-    """The largest union of orbits found within the budget. Every improvement is saved.
-
-    A given group begins at `start`. Other groups begin at the known codes that are unions of orbits.
-    """
-    cell = wanted.cell
-    if not can_list(cell):
-        raise InputError(
-            "orbit packing lists every subspace, and this cell has too many (or only one word); see docs/limits.md"
-        )
-    if wanted.generators:
-        return pack_given_group(wanted, budget, seed, start)
+def _pack_any_group(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
+    """Every improvement is saved."""
+    cell, side = wanted.cell, wanted.cell.smaller_side
     best: Candidate | None = None
     size, saved_size, saved_at = 0, 0, clock.now()
 
     def keep(candidate: Candidate) -> None:
         nonlocal best, size
-        if candidate.subspace_code.size >= size:  # Of two equal codes, the later has the larger group.
-            best, size = candidate, candidate.subspace_code.size
-            budget.save(candidate)
+        best, size = candidate, candidate.subspace_code.size
+        budget.save(candidate)
 
-    def keep_packing(packing: Packing) -> None:
-        keep(_candidate(cell, packer.arena.code(packing), packing.lineage, packing.order))
+    def improved(solution: Solution) -> None:
+        if solution.size >= size:  # Of two equal codes, the later has the larger group.
+            code = (solution if cell == side else solution.dual()).code(cell.d)
+            keep(_candidate(cell, code, solution.provenance, solution.order))
 
     def checkpoint() -> None:
-        """A better code is soon followed by its pool, which alone knows its lineage."""
         nonlocal saved_at, saved_size
-        pause = SHIFTS.seconds_after_a_gain if size > saved_size else SHIFTS.seconds_a_checkpoint
-        if clock.now() >= saved_at + pause:
-            budget.save_state(packer.state())
+        if clock.now() >= saved_at + (_SECONDS_AFTER_A_GAIN if size > saved_size else _SECONDS_A_CHECKPOINT):
+            budget.save_state(driver.state())
             saved_at, saved_size = clock.now(), size
 
     if subspace_count(cell) > _SLOW_START:
         keep(_one_orbit(cell))
     enough = min(upper_bound(*cell), wanted.target or upper_bound(*cell))
     if size < enough:
-        with contextlib.suppress(OutOfTime):
-            packer = start_packer(cell, budget, budget.state)
-            for packing in packer.pool.codes[:1]:
-                keep_packing(packing)
-            try:
-                packer.run(budget, np.random.default_rng(seed), enough, keep_packing, checkpoint)
-            finally:
-                budget.save_state(packer.state())
-            for packing in packer.pool.codes[:1]:
-                keep_packing(packing)
+        driver = start_driver(side, budget, budget.state)
+        try:
+            driver.run(budget, np.random.default_rng(seed), enough, improved, checkpoint)
+        finally:
+            budget.save_state(driver.state())
+        for solution in driver.pool.codes[:1]:
+            improved(solution)
     return best or _one_orbit(cell)
+
+
+def _unimproved(cell: CellKey, group: Group | None, start: Start) -> Candidate:
+    if group:
+        held = candidate_of(start.code, group, start, start.code.size == upper_bound(*cell))
+    else:
+        solution = Solution.of(start.code, start.provenance)
+        order = solution.order if solution and solution.size == start.code.size else 1
+        held = _candidate(cell, start.code, start.provenance, order)
+    return dataclasses.replace(held, details={**held.details, "unimproved": True})
+
+
+def pack(wanted: OrbitPacking, budget: Budget, seed: int) -> Candidate:
+    """The search's code, or the known code that it started from if that is as good."""
+    if reason := obstacle(wanted.cell, bool(wanted.generators)):
+        raise InputError(f"orbit packing cannot search this cell: {reason}; see docs/orbits.md")
+    group = given_group(wanted)
+    start = starting_code(wanted.cell, group, budget)
+
+    def search(budget: Budget) -> Candidate:
+        return pack_given_group(wanted, group, budget, seed, start) if group else _pack_any_group(wanted, budget, seed)
+
+    if start is None:
+        return search(budget)
+    held, size = _unimproved(wanted.cell, group, start), start.code.size
+    if held.final or size >= (wanted.target or size + 1):
+        return held
+
+    def save_gains(found: Candidate) -> None:
+        if found.subspace_code.size > size:
+            budget.save(found)
+
+    with contextlib.suppress(OutOfTime):
+        found = search(dataclasses.replace(budget, save=save_gains))
+        if (found.subspace_code.size, found.final) > (size, False):
+            return found
+    return held
 
 
 def describe(result: CodeResult) -> str:
@@ -106,6 +148,6 @@ def describe(result: CodeResult) -> str:
         return "No union of this group's orbits is larger."
     if result.details.get("unimproved"):
         return "This is the code that the search started from; it found none larger."
-    if result.details.get("method") == _TRANSLATIONS:
+    if result.method == _TRANSLATIONS:
         return "No group that was tried in the time gave a larger code."
     return "The certificate holds the generators and a representative of each orbit."

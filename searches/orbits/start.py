@@ -5,40 +5,36 @@ Under a given group that is the union of the group's orbits within a known code.
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from searches.needs import lineage_of, stored_codes
-from searches.orbits import symmetries
-from searches.orbits.groups import generate
-from searches.orbits.large.group import Group
+from searches.needs import library_provenance, provenance_of, stored_codes
 from workbench.algebra import matrices
 from workbench.algebra.groups import Isometry, orbit_labels
 from workbench.algebra.jit import Array
-from workbench.codes.code import Dual, SubspaceCode
-from workbench.codes.orbits import Orbits
-from workbench.errors import LimitError
+from workbench.codes.code import SubspaceCode
+from workbench.groups.group import Group
 from workbench.parameters import CellKey
+from workbench.provenance import Provenance
 from workbench.runs.budget import Budget
-from workbench.store.library import LIBRARY_CODE
 
 _MOST_LISTED = 4_000_000  # Words of a known code that are searched for a given group's orbits.
 
 
 class Start(NamedTuple):
     code: SubspaceCode
-    lineage: str
+    provenance: Provenance
+    is_from_library: bool = False
 
 
-def _known(cell: CellKey, budget: Budget) -> list[Start]:
+def known_starts(cell: CellKey, budget: Budget) -> list[Start]:
     """The largest first. The library's code is only looked at, and is not yet a loan."""
-    known = [Start(code, lineage_of(code, cell, budget)) for code in stored_codes(cell, budget)]
+    known = [Start(code, provenance_of(code, cell, budget)) for code in stored_codes(cell, budget)]
     if budget.library.size(cell):
-        known.append(Start(dataclasses.replace(budget.library, used={}).code(cell), LIBRARY_CODE))
+        code = dataclasses.replace(budget.library, used={}).code(cell)
+        known.append(Start(code, library_provenance(cell, budget), True))
     return sorted(known, key=lambda each: -each.code.size)
 
 
@@ -69,12 +65,12 @@ class _Numbering:
         return np.concatenate([self._numbers(isometry.images(self.field, words)) for words in self.batches.values()])
 
 
-def orbits_within(code: SubspaceCode, maps: Sequence[Isometry], budget: Budget) -> SubspaceCode | None:
-    """The orbits of the maps' group that lie wholly in a code; None unless they are at least half of it."""
+def orbits_within(code: SubspaceCode, group: Group, budget: Budget) -> SubspaceCode | None:
+    """The orbits of a group that lie wholly in a code; None unless they are at least half of it."""
     if code.size > _MOST_LISTED:
         return None
     numbering, moves = _Numbering(code), []
-    for each in maps:
+    for each in group.compact().generators:
         moves.append(numbering.images(each))
         if 2 * np.count_nonzero(moves[-1] < code.size) < code.size or not budget.remaining:
             return None
@@ -87,34 +83,18 @@ def orbits_within(code: SubspaceCode, maps: Sequence[Isometry], budget: Budget) 
     labels = orbit_labels(code.size, [np.where(inside[:-1], move, numbers) for move in moves])
     is_leader = inside[:-1] & (labels == numbers)
     batches = (words[is_leader[numbering.starts[k] :][: len(words)]] for k, words in numbering.batches.items())
-    return dataclasses.replace(code, parts=tuple(Orbits.under(code.field, maps, each) for each in batches if len(each)))
+    return dataclasses.replace(code, parts=group.parts(each for each in batches if len(each)))
 
 
-def starting_code(cell: CellKey, maps: Sequence[Isometry], budget: Budget) -> Start | None:
-    """The largest known code, or with `maps` the largest union of their orbits within one."""
+def starting_code(cell: CellKey, group: Group | None, budget: Budget) -> Start | None:
+    """The largest known code, or with a group the largest union of its orbits within one."""
     best: Start | None = None
-    for known in _known(cell, budget):
+    for known in known_starts(cell, budget):
         if best and best.code.size >= known.code.size:
             break
-        code = orbits_within(known.code, maps, budget) if maps else known.code
+        code = orbits_within(known.code, group, budget) if group else known.code
         if code and code.size > (best.code.size if best else 0):
-            best = Start(code, known.lineage)
-    if best and best.lineage is LIBRARY_CODE:
+            best = known._replace(code=code)
+    if best and best.is_from_library:
         budget.library.lend(cell)
     return best
-
-
-def group_order(code: SubspaceCode) -> int | None:
-    """That of the group whose orbits the code is given by: 1 if there is no such group, None if it is too large."""
-    if len(code.parts) == 1 and isinstance(code.parts[0], Dual):
-        return group_order(code.parts[0].code)
-    groups = [part.isometries if isinstance(part, Orbits) else [] for part in code.parts]
-    rows = [[symmetries.symmetry(code.field, *dataclasses.astuple(each)) for each in maps] for maps in groups]
-    if not rows[0] or not all(np.array_equal(each, rows[0]) for each in rows):
-        return 1
-    if small := generate(code.field, code.n, rows[0]):
-        return small.order
-    if not any(each.duality for each in groups[0]):
-        with contextlib.suppress(LimitError):
-            return Group(code.field, tuple(groups[0]), "").order()
-    return None

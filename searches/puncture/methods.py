@@ -6,7 +6,7 @@ import dataclasses
 
 from searches.best.construction import construction
 from searches.constructions.layers import with_outer_layers
-from searches.orbits.space import can_list
+from searches.orbits.classify.space import can_list
 from searches.puncture import Puncture
 from searches.puncture.search import puncture_code
 from searches.skeleton.search import known_or_multilevel

@@ -16,7 +16,7 @@ import numpy as np
 
 from searches.ferrers.witnesses import builder_for
 from searches.orbits.around import Surroundings, can_surround, with_ends
-from searches.orbits.space import can_list
+from searches.orbits.classify.space import can_list
 from searches.puncture import Puncture
 from searches.puncture.summary import contributions
 from searches.puncture.sweep import Pair, Sweep, best_pair, pair_keeping, standard_pair
@@ -31,6 +31,7 @@ from workbench.errors import InputError, OutOfTime
 from workbench.parameters import CellKey, decimal
 from workbench.runs.budget import Budget
 from workbench.runs.search import Candidate
+from workbench.tables.computed import upper_bound
 
 _TOO_LARGE = "adding words lists every subspace, and this space or code is too large"
 
@@ -176,7 +177,9 @@ class _Puncturing:
             proved = self._augment(around)
             if not self.wanted.exchange:
                 return proved
-            around.exchange(self.code, self.budget, self.random, partial(self._keep, self.punctured))
+            around.exchange(
+                self.code, self.budget, self.random, partial(self._keep, self.punctured), upper_bound(*around.cell)
+            )
         return False
 
     def run(self) -> Candidate:

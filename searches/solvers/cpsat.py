@@ -50,7 +50,7 @@ def run_solver(
 
 def solve_packing(
     weights: list[int],
-    cliques: Sequence[Sequence[int]] | Array,
+    cliques: Sequence[Sequence[int] | Array] | Array,
     budget: Budget,
     seed: int,
     progress: Callable[[list[int]], None] = lambda best: None,

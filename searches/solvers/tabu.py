@@ -1,162 +1,115 @@
-"""Tabu search for a heavy independent set in a sparse graph with small weights.
+"""Tabu search for a heavy packing.
 
-A move puts one vertex in and throws its neighbours out; those are *tabu*, and may not return for a few moves.
-A vertex's *gain* is its weight less that of its neighbours in the set. A *kick* is a move at random.
+A move puts one column in, and evicts those that conflict with it; they are *tabu*, and may not return for a few moves.
+A column's *gain* is its weight less that of the columns that it would evict. A *kick* is a move at random.
+
+Where a column conflicts with a good part of the others, a move costs least as a pass over bit sets. Otherwise it visits
+each of them.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
-from workbench.algebra.jit import Array, inline, kernel, random_below, random_state
+from searches.solvers import _walk
+from searches.solvers.solver import Walk
+from searches.solvers.systems import Graph, System
+from workbench.algebra.jit import Array, random_state
 
-_BARRED = 1 << 29  # Taken off the gain of a vertex that is in the set or tabu.
-_SHORTEST_TABU, _TABU_SPREAD = 2, 12  # Moves for which an evicted vertex stays out: the first, plus up to the second.
-_RING = 64  # Tabu vertices wait in a ring of lists, by the move that frees them. It is longer than any wait.
-_DRIFT = 64  # One in so many sets as heavy as the best replaces it, so that a restart begins somewhere new.
-_BLOCK = 256  # Vertices scanned at a time for the best gain.
-_WORK_A_STEP = 10_000_000  # Neighbours visited.
+_HEAVIEST = 256  # Weights are scaled down to this for the gains.
+_MOST_UNITED = 8192  # For so few columns, the union of each one's rows is made beforehand.
+_MOST_BITS = 1 << 30
 
 
-@dataclass(frozen=True)
-class Graph:
-    """The neighbours of v are `neighbours[starts[v]:starts[v + 1]]`. No neighbourhood weighs 2^29 or more."""
+def _words_for(columns: int) -> int:
+    """The length of a bit set, in 64-bit words. It is a whole number of vector registers."""
+    return (columns + 255) // 256 * 4
 
-    weights: Array
-    starts: Array
-    neighbours: Array
 
-    @staticmethod
-    def from_matrix(weights: Array, matrix: Array) -> Graph:
-        rows, columns = np.nonzero(matrix & ~np.eye(len(matrix), dtype=bool))
-        return Graph(
-            weights.astype(np.int32), np.searchsorted(rows, np.arange(len(matrix) + 1)), columns.astype(np.uint32)
+def _move_work(system: System) -> tuple[int, bool]:
+    """That of one move, and whether it is by bit sets."""
+    count, words = max(1, len(system)), _words_for(len(system))
+    if isinstance(system, Graph):
+        sets, a_column, visits = count, 1, len(system.neighbours) // count
+    else:
+        sets, a_column = int(np.count_nonzero(system.degrees)), len(system.rows) // count
+        visits = int(system.degrees @ system.degrees) // count
+    by_bits, by_lists = (
+        100 + words * (8 + a_column * (count > _MOST_UNITED)) // 3,
+        100 + 2 * words + 2 * visits + 20 * a_column,
+    )
+    return (by_bits, True) if by_bits < by_lists and sets * count <= _MOST_BITS else (by_lists, False)
+
+
+def _neighbourhoods(system: System, by_bits: bool) -> _walk.Neighbourhoods:
+    count, words = len(system), _words_for(len(system))
+    no_bits, no_lists = np.zeros((0, words), np.int64), (np.zeros(0, np.int64), np.zeros(0, np.uint32))
+    own = np.arange(count + 1), np.arange(count, dtype=np.int32)
+    if isinstance(system, Graph):
+        if not by_bits:
+            return _walk.Neighbourhoods(*own, no_bits, system.starts, system.neighbours)
+        bits = np.zeros((count, words), np.int64)
+        _walk.set_bits(system.starts, system.neighbours.view(np.int32), bits, True)
+        return _walk.Neighbourhoods(*own, bits, *no_lists)
+    if not by_bits:
+        return _walk.Neighbourhoods(system.starts, system.rows, no_bits, *system.transposed)
+    rows = (np.cumsum(system.degrees > 0, dtype=np.int32) - 1)[system.rows]  # Without those that no column holds.
+    bits = np.zeros((np.count_nonzero(system.degrees), words), np.int64)
+    _walk.set_bits(system.starts, rows, bits, False)
+    if count <= _MOST_UNITED:
+        return _walk.Neighbourhoods(*own, _walk.united(system.starts, rows, bits), *no_lists)
+    return _walk.Neighbourhoods(system.starts, rows, bits, *no_lists)
+
+
+class TabuSearch(Walk):
+    """It first takes the columns of `start`, of which later ones evict earlier ones if they conflict.
+
+    It kicks about every `kick` moves. `move_work` is the work of one move, and `first_work` what making it took.
+    """
+
+    def __init__(
+        self, system: System, random: np.random.Generator, start: Array | None = None, kick: int = 200
+    ) -> None:
+        super().__init__(system, random)
+        self.move_work, by_bits = _move_work(system)
+        self._near, self._random = _neighbourhoods(system, by_bits), random
+        self.first_work = 3 * (len(self._near.sets) + len(self._near.members) + self._near.bits.size)
+        self.restart(start, kick)
+
+    def restart(self, start: Array | None, kick: int) -> None:
+        """Forget the walk so far, and begin another."""
+        weights, words = self.system.weights.astype(np.int64), _words_for(len(self.system))
+        scaled = (-(-weights * _HEAVIEST // weights.max(initial=_HEAVIEST))).astype(np.int16)
+        inside, best, met = np.zeros((3, words), np.int64)
+        self._kick = kick
+        self._state = _walk.State(
+            weights=weights,
+            scaled=scaled,
+            gains=np.append(scaled, np.full(64 * words - len(scaled), -2 * _walk.BARRED, np.int16)),
+            inside=inside,
+            best=best,
+            counters=np.zeros(4, np.int64),
+            due=np.full(_walk.RING, -1, np.int32),
+            following=np.full(len(weights), _walk.FREE, np.int32),
+            met=met,
+            met_blocks=met.view(np.uint32),
+            visited=np.zeros(len(weights), np.int32),
+            evicted=np.empty(len(weights), np.int32),
+            random=random_state(self._random),
         )
+        if start is not None:
+            _walk.walk(self._near, self._state, start.astype(np.int64), 0, kick)
 
-    def weigh(self, vertices: Array) -> int:
-        return int(self.weights[vertices].sum())
-
-    def edges(self) -> Array:
-        """Each edge once, as a row of its two ends."""
-        ends = np.column_stack([np.repeat(np.arange(len(self.weights)), np.diff(self.starts)), self.neighbours])
-        return ends[ends[:, 0] < ends[:, 1]]
-
-    def matrix(self) -> Array:
-        matrix = np.zeros((len(self.weights),) * 2, bool)
-        matrix[np.repeat(np.arange(len(matrix)), np.diff(self.starts)), self.neighbours] = True
-        return matrix
-
-
-@inline
-def _best_move(gain: Array, state: Array) -> int:
-    """A vertex of greatest gain: the first after a random place. The loops are shaped so that they vectorise."""
-    top = gain[0]
-    for v in range(len(gain)):
-        top = max(top, gain[v])
-    start = random_below(state, len(gain))
-    while True:
-        block, hits = gain[start : start + _BLOCK], 0
-        for i in range(len(block)):
-            hits += block[i] == top
-        for i in range(len(block) if hits else 0):
-            if block[i] == top:
-                return start + i
-        start = start + _BLOCK if start + _BLOCK < len(gain) else 0
-
-
-@kernel
-def _walk(
-    weights: Array,
-    starts: Array,
-    neighbours: Array,
-    inside: Array,
-    best: Array,
-    gain: Array,
-    forced: Array,
-    work: int,
-    kick: int,
-    state: Array,
-) -> None:
-    """Make the `forced` moves, then the best allowed ones, with a random one every `kick` or so. Updates `best`."""
-    size = len(weights)
-    weight = record = 0
-    for v in range(size):
-        weight += weights[v] * inside[v]
-        record += weights[v] * best[v]
-    due, following = np.full(_RING, -1, np.int64), np.full(size, -2, np.int64)  # Lists of tabu vertices, by expiry.
-    move = last = 0
-    while move < len(forced) or work > 0 or move < last + _RING:
-        v = due[move % _RING]
-        due[move % _RING] = -1
-        while v >= 0:
-            gain[v] += _BARRED
-            after, following[v] = following[v], -2
-            v = after
-        move += 1
-        if move <= len(forced):
-            v = forced[move - 1]
-        elif work > 0:
-            v = _best_move(gain, state) if random_below(state, kick) else random_below(state, size)
-            work -= 100 + size // 16  # What the scan costs, in neighbours.
-        else:
-            continue
-        last = move
-        if inside[v] or following[v] != -2:
-            continue
-        for u in neighbours[starts[v] : starts[v + 1]]:
-            gain[u] -= weights[v]
-            if inside[u]:
-                inside[u] = False
-                weight -= weights[u]
-                for t in neighbours[starts[u] : starts[u + 1]]:
-                    gain[t] += weights[u]
-                work -= starts[u + 1] - starts[u]
-                slot = (move + _SHORTEST_TABU + random_below(state, _TABU_SPREAD)) % _RING
-                following[u], due[slot] = due[slot], u
-        work -= starts[v + 1] - starts[v]
-        inside[v] = True
-        gain[v] -= _BARRED
-        weight += weights[v]
-        if weight > record or (weight == record and not random_below(state, _DRIFT)):
-            record = weight
-            for u in range(size):
-                best[u] = inside[u]
-
-
-class TabuSearch:
-    """A walk that can be continued. `best` lists the heaviest set it has met."""
-
-    def __init__(self, graph: Graph, random: np.random.Generator, start: Array | None = None, kick: int = 200) -> None:
-        self.graph, self._state, self._kick = graph, random_state(random), kick
-        self._inside, self._best = np.zeros((2, len(graph.weights)), bool)
-        self._gain = graph.weights.copy()
-        self._walk(np.zeros(0, np.int64) if start is None else start.astype(np.int64), 0)
-
-    def _walk(self, forced: Array, work: int) -> None:
-        graph = self.graph
-        if len(graph.weights):
-            _walk(
-                graph.weights,
-                graph.starts,
-                graph.neighbours,
-                self._inside,
-                self._best,
-                self._gain,
-                forced,
-                work,
-                self._kick,
-                self._state,
-            )
-
-    def step(self, steps: float = 1) -> None:
-        self._walk(np.zeros(0, np.int64), int(steps * _WORK_A_STEP))
+    def advance(self, work: float) -> None:
+        if len(self.system):
+            _walk.walk(self._near, self._state, np.zeros(0, np.int64), math.ceil(work / self.move_work), self._kick)
 
     @property
     def best(self) -> Array:
-        return np.flatnonzero(self._best)
+        return np.flatnonzero(np.unpackbits(self._state.best.view(np.uint8), bitorder="little"))
 
     @property
     def weight(self) -> int:
-        return int(self.graph.weights[self._best].sum())
+        return int(self._state.counters[_walk.RECORD])

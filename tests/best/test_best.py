@@ -24,17 +24,19 @@ def test_best_in_mixed_dimension(d, size):
 
 
 def test_best_says_what_it_skipped(cli):
-    line = cli("best -q 2 -n 12 -d 6 -k 6 --steps 30 --json").json
-    assert "too many" in line["skipped"]["orbits"]
+    line = cli("best -q 2 -n 13 -d 6 -k 6 --steps 30 --json").json
+    assert "more than" in line["skipped"]["orbits"]
     assert ("multilevel" in line["sizes"], set(line["sizes"]) & set(line["skipped"])) == (True, set())
-    assert "Skipped orbits" in cli("best -q 2 -n 12 -d 6 -k 6 --steps 30").out
+    assert "Skipped orbits" in cli("best -q 2 -n 13 -d 6 -k 6 --steps 30").out
 
 
+@pytest.mark.thorough
 def test_best_does_what_orbits_does_with_half_the_steps():
     cell = {"q": 2, "n": 7, "d": 4, "k": 3, "seed": 1, "fresh": True}
     assert int(workbench.best(**cell, steps=400).sizes["orbits"]) >= workbench.orbits(**cell, steps=200).size
 
 
+@pytest.mark.thorough
 def test_best_searches_the_short_codes_that_it_builds_on():
     assert workbench.best(q=2, n=10, d=6, k=6, steps=3000, target=4173, fresh=True).size == 4096 + 77
 

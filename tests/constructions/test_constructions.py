@@ -10,7 +10,7 @@ from searches.best.scheduler import Portfolio
 from searches.constructions.partitions import parallelism
 from searches.constructions.planes import rearranged_planes
 from searches.leader import Leader
-from searches.orbits.method import listing_obstacle
+from searches.orbits.around import listing_obstacle
 from workbench import Budget, Subspace
 from workbench.algebra.counting import gaussian
 from workbench.algebra.field import field

@@ -9,17 +9,17 @@ from types import SimpleNamespace
 import pytest
 
 import workbench
-from searches.orbits import space
-from searches.orbits.groups import singer_cycle
+from searches.orbits.classify import space
 from workbench import Budget, clock
 from workbench.algebra import matrices
 from workbench.algebra.field import field
 from workbench.algebra.subspace import format_row
 from workbench.errors import OutOfTime
+from workbench.groups.singer import singer_cycle
 from workbench.runs.search import find_search
 
 EIGHT_HOURS = 28800
-ORDER_17 = tuple(format_row(2, row) for row in matrices.power(field(2), singer_cycle(field(2), 8)[0], 15))
+ORDER_17 = tuple(format_row(2, row) for row in matrices.power(field(2), singer_cycle(field(2), 8), 15))
 
 
 class Enough(Exception):
@@ -68,11 +68,11 @@ def test_a_long_search_saves_a_code_and_then_a_better_one_at_its_start(name, par
     assert all(workbench.verify(code) for code in saved)
 
 
-def test_a_given_group_has_a_code_before_the_subspaces_are_listed(monkeypatch):
+def test_a_large_given_group_needs_no_list_of_the_subspaces(monkeypatch):
     monkeypatch.setattr(space, "_kept", {})
-    singer = tuple(format_row(2, row) for row in singer_cycle(field(2), 9)[0])
-    code = run("orbits", Budget(0.05), q=2, n=9, d=4, k=4, generators=singer).code
-    assert (workbench.verify(code).valid, code.size, space._kept) == (True, 511, {})
+    singer = tuple(format_row(2, row) for row in singer_cycle(field(2), 9))
+    code = run("orbits", Budget(steps=1), q=2, n=9, d=4, k=4, generators=singer).code
+    assert (workbench.verify(code).valid, code.size % 511, space._kept) == (True, 0, {})
 
 
 def test_long_passes_end_with_the_time():

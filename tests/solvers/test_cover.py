@@ -3,12 +3,16 @@
 import numpy as np
 import pytest
 
-from searches.solvers.cover import CoverSearch, SetSystem
+from searches.solvers.cover import CoverSearch
+from searches.solvers.solver import WORK_A_STEP
+from searches.solvers.systems import SetSystem
 
 
 def system_of(row_weights, columns):
     starts = np.cumsum([0, *map(len, columns)])
-    return SetSystem(np.array(row_weights, np.int64), starts, np.array([r for c in columns for r in c], np.int32))
+    weights = np.array([sum(row_weights[row] for row in column) for column in columns], np.int64)
+    rows = np.array([row for column in columns for row in column], np.int32)
+    return SetSystem(weights, np.array(row_weights, np.int64), starts, rows, claims=1)
 
 
 def heaviest(row_weights, columns):
@@ -32,7 +36,7 @@ def random_columns(random, height, count, least, most):
 def run(search, steps):
     for _ in range(steps):
         if not search.proved:
-            search.step()
+            search.advance(WORK_A_STEP)
     return search
 
 
@@ -86,7 +90,7 @@ def test_it_starts_from_a_packing_and_repeats_for_a_seed():
 
 def test_no_columns():
     search = CoverSearch(system_of([1, 2], []), np.random.default_rng(0))
-    search.step()
+    search.advance(WORK_A_STEP)
     assert (search.proved, search.weight, len(search.best)) == (True, 0, 0)
 
 

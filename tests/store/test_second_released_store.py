@@ -9,7 +9,11 @@ import pytest
 from conftest import ROOT, by_words
 
 import workbench
+from searches.best import BEST
+from searches.best.memory import Memory
 from searches.orbits import ORBITS, OrbitPacking
+from searches.orbits.classify.classifier import Classifier
+from searches.orbits.problem import finish
 from searches.orbits.state import from_state
 from workbench import Budget
 from workbench.parameters import CellKey
@@ -46,12 +50,31 @@ def test_its_certificates_have_the_same_words_in_the_same_order(released):
     assert digests == json.loads(Path("word_order.json").read_text())
 
 
-@pytest.mark.parametrize(("n", "steps", "size"), [(7, 0, 329), (11, 40, 90068)])
+@pytest.mark.parametrize(("n", "steps", "size"), [(7, 0, 329), (11, 0, 90068)])
 def test_an_orbit_checkpoint_alone_gives_its_code_back(released, n, steps, size):
     state, saved = read_checkpoint(checkpoint_of(f"q2-n{n}-d4-k3")).state, []
     budget = Budget(steps=steps, state=state, save_state=saved.append)
     assert by_words(ORBITS.run(OrbitPacking(q=2, n=n, d=4, k=3), budget, 5).code) == size
-    assert saved[-1]["tried"] == state["tried"] if n == 7 else saved[-1]["tried"].items() >= state["tried"].items()
+    pool, members = from_state(CellKey(2, n, 4, 3), saved[-1]), state.get("codes") or state["pool"]
+    assert {(each.size, each.order) for each in pool.codes} >= {(each["size"], each["order"]) for each in members}
+    assert all(by_words(each.code(4)) == each.size for each in pool.codes)
+    assert n == 11 or (saved[-1]["tried"], len(pool.groups)) == (state["tried"], len(state["groups"]))
+
+
+def test_its_fingerprints_are_todays(released):
+    cell = CellKey(2, 7, 4, 3)
+    pool, classifier = from_state(cell, read_checkpoint(checkpoint_of("q2-n7-d4-k3")).state), Classifier(cell, Budget())
+    assert {pool.has_tried(finish(classifier.problem(each.group), Budget()).fingerprint()) for each in pool.groups} == {
+        True
+    }
+
+
+def test_best_takes_up_what_it_saved_as_large_orbits(released):
+    state = read_checkpoint(checkpoint_of("q2-n11-d4-k3")).state
+    saved = {"version": 1, "methods": {"large orbits": {"(2, 11, 4, 3)": state}}}
+    cell = CellKey(2, 11, 4, 3)
+    for checkpoint in (saved, BEST.merge([saved, saved])):
+        assert from_state(cell, Memory(checkpoint).recall("orbits", cell)).record == 90068
 
 
 def test_the_checkpoint_of_best_goes_on_with_its_groups(released):

@@ -316,7 +316,7 @@ def orbits(
         generators: Rows of the generating matrices, n for each, acting as X -> X g; or a file or a certificate.
         frobenius: For each generator, e: it first raises the entries to the power p^e.
         dualities: For each generator, 1 if it ends with the orthogonal complement, or 0.
-        solver: For given generators: tabu search, then branch and cut if small; or CP-SAT.
+        solver: For given generators: tabu search, with exact searches if small; or CP-SAT.
         seed: For the random choices; 0 by default.
         time_limit: Seconds for each task; 60 by default.
         steps: A budget in steps, which gives the same code on every run.

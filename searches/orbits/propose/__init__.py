@@ -1,0 +1,1 @@
+"""The sources of groups, a file for each. `sources` lists them."""

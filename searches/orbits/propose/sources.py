@@ -1,0 +1,11 @@
+"""Every source of groups."""
+
+from searches.orbits.propose import cyclic, expurgated, products, relatives, tori
+
+SOURCES = [
+    tori.SOURCE,
+    products.SOURCE,
+    cyclic.SOURCE,
+    relatives.SOURCE,
+    expurgated.SOURCE,
+]
