@@ -109,6 +109,7 @@ def test_a_code_without_a_recipe_is_decoded_by_search(rows):
 
 
 @pytest.mark.parametrize("cell", [(2, 64, 8, 16), (256, 32, 6, 8)])
+@pytest.mark.thorough
 def test_codes_of_network_size(cli, cell):
     line = cli("skeleton -q {} -n {} -d {} -k {} --strategy greedy --out c.json --json".format(*cell)).json
     assert int(line["size"]) > cell[0] ** ((cell[1] - cell[3]) * (cell[3] - cell[2] // 2 + 1))

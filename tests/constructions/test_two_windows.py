@@ -94,6 +94,7 @@ def short_codes(shipped_library):
     "row",
     [pytest.param(row, id="-".join(row.values()), marks=[pytest.mark.slow] * (int(row["n"]) > 14)) for row in TARGETS],
 )
+@pytest.mark.thorough
 def test_targets(row, short_codes):
     code = plain(*(int(row[letter]) for letter in "qndk"), short_codes)
     assert workbench.verify(code).size >= int(row["size"])
@@ -109,6 +110,7 @@ def test_layers_word_by_word(q, n, d):
     assert (n, d) != (8, 4) or code.size == 1 + 4797 + 1
 
 
+@pytest.mark.thorough
 def test_layers_of_two_window_codes_pass_the_mixed_multilevel_code():
     result = workbench.best(q=2, n=12, d=4, mixed=True, steps=150, fresh=True)
     assert (result.method, result.size > int(result.sizes["multilevel"])) == ("layers", True)

@@ -103,6 +103,7 @@ def small_steps(monkeypatch):
 
 
 @pytest.mark.parametrize("steps_before", [0, 3, 17, 10**9])
+@pytest.mark.thorough
 def test_cutting_into_parts_at_any_moment_loses_and_repeats_nothing(small_steps, monkeypatch, steps_before):
     monkeypatch.setattr("workbench.enumeration.run._STEPS_BEFORE_CUTTING", 10**9)
     whole = finished(*PROBLEM)
@@ -124,6 +125,7 @@ def test_a_level_is_resumed_half_way():
     assert (search.levels, search.sizes, halves > 5) == (whole.levels, whole.sizes, True)
 
 
+@pytest.mark.thorough
 def test_a_team_shares_the_parts_and_survives_a_lost_member(small_steps, monkeypatch):
     monkeypatch.setattr("workbench.enumeration.run._STEPS_BEFORE_CUTTING", 0)
     whole, rounds = finished(*PROBLEM), {}
@@ -148,6 +150,7 @@ def test_states_with_other_classes_are_not_mixed():
     assert states.merge([done, other]) == other
 
 
+@pytest.mark.thorough
 def test_the_estimate_is_exact_for_a_whole_sample_and_near_for_a_small_one():
     whole = finished(*PROBLEM)
     roots = [Sampled(whole.tree.packed(node), len(node), 1.0) for node in whole.classes]

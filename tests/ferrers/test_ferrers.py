@@ -90,6 +90,7 @@ def test_the_dimacs_file_is_the_model(cli):
     assert min(naive.word_ranks(2, basis)) == 3
 
 
+@pytest.mark.thorough
 def test_the_5_by_5_atlas_from_nothing(cli):
     ran = cli("atlas -q 2 --box 5x5 --fresh --json --out atlas.csv --out atlas.png")
     assert Counter(line["status"] for line in ran.lines) == {"attained": 354}

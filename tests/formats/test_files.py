@@ -231,6 +231,7 @@ def test_large_certificates_leave_out_gabidulin_bases(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
+@pytest.mark.thorough
 def test_limits_hold_under_a_memory_cap(tmp_path):
     def capped(*arguments):
         shell = 'ulimit -v 2000000; OPENBLAS_NUM_THREADS=1 exec "$@"'

@@ -88,6 +88,7 @@ def test_tuning_meets_the_papers_table_block_by_block(code_4573, seed):
     assert workbench.verify(result, method="words").size == result.size >= 574
 
 
+@pytest.mark.thorough
 def test_augmenting_reaches_595(code_4573):
     result = workbench.puncture(code_4573, **PAIR, tune=True, augment=True, steps=1000)
     verdict = workbench.verify(result, method="words")
@@ -117,6 +118,7 @@ def test_a_billion_words_are_swept_without_listing():
     )
 
 
+@pytest.mark.thorough
 def test_linked_codes_are_swept_by_their_structure():
     code = workbench.linkage(q=2, n=12, d=4, k=3, steps=40).code
     listed = code.listing()[3]

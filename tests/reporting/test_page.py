@@ -73,7 +73,7 @@ def opened(tab, report, width):
     assert not seen
 
 
-@pytest.fixture(params=[DESKTOP, PHONE])
+@pytest.fixture(params=[DESKTOP, pytest.param(PHONE, marks=pytest.mark.thorough)])
 def page(request, tab, report):
     yield from opened(tab, report, request.param)
 

@@ -99,6 +99,7 @@ def test_shipped_campaigns_are_well_formed(name):
         ("best", {"n": 6, "d": 4, "k": 3, "steps": 80}),
     ],
 )
+@pytest.mark.thorough
 def test_seed_and_steps_fix_the_code_for_any_number_of_jobs(search, arguments):
     def text(result):
         return json.dumps({key: value for key, value in result.certificate.items() if key not in ("run", "digest")})

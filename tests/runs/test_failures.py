@@ -83,6 +83,7 @@ def test_one_failing_task_does_not_stop_the_others(start, tmp_path):
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+@pytest.mark.thorough
 def test_an_interrupted_campaign_loses_nothing_and_leaves_no_worker(start, tmp_path, how, status):
     process = start(["fine", "slow"])
     wait_for(lambda: len(list((tmp_path / "r").rglob("*.json"))) == 2)
@@ -95,6 +96,7 @@ def test_an_interrupted_campaign_loses_nothing_and_leaves_no_worker(start, tmp_p
     assert (ended, [line["stored"] for line in lines], sizes(tmp_path)) == (0, [True, False], [9, 9])
 
 
+@pytest.mark.thorough
 def test_a_worse_result_replaces_nothing(start, tmp_path):
     finish(start(["worse"], "--time-limit", "1"))
     assert finish(start(["worse"], "--time-limit", "2"))[1][0]["size"] == "9"
@@ -102,6 +104,7 @@ def test_a_worse_result_replaces_nothing(start, tmp_path):
     assert sizes(tmp_path) == [9]
 
 
+@pytest.mark.thorough
 def test_two_runs_share_a_folder(start, tmp_path):
     for process in [start(["fine"], "--time-limit", "9", seeds="0..39") for _ in range(2)]:
         status, lines, err = finish(process)
@@ -110,6 +113,7 @@ def test_two_runs_share_a_folder(start, tmp_path):
     assert [line["stored"] for line in finish(start(["fine"], "--time-limit", "9", seeds="0..39"))[1]] == [True] * 40
 
 
+@pytest.mark.thorough
 def test_a_write_that_fails_midway_leaves_no_half_file(start, tmp_path):
     finish(start(["fine"]))
     limited = [
@@ -192,6 +196,7 @@ def cluster(scheduler):
     return scheduler.address
 
 
+@pytest.mark.thorough
 def test_dask_survives_a_killed_worker_and_stops_with_its_client(start, cluster, tmp_path):
     process = start(["slow", "fine", "raise"], "--scheduler", cluster)
     wait_for(lambda: 8 in sizes(tmp_path))  # An improvement has come back as a message.
@@ -234,12 +239,14 @@ def has_less_time_for_the_retry(folder):
 
 
 @pytest.mark.parametrize("options", [(), ("--fresh",)])
+@pytest.mark.thorough
 def test_a_retry_goes_on_from_the_latest_checkpoint(start, tmp_path, options):
     status, _, err = finish(start(["count-and-die-once", "fine"], "--steps", "7", "--time-limit", "1000", *options))
     assert (status, starts(tmp_path), checkpoint(tmp_path)) == (0, [0, 7], 14), err
     assert has_less_time_for_the_retry(tmp_path)
 
 
+@pytest.mark.thorough
 def test_dask_retries_once_from_the_latest_checkpoint(start, scheduler, tmp_path):
     process = start(["count-and-die"], "--steps", "7", "--time-limit", "1000", "--scheduler", scheduler.address)
     assert "has no workers" in process.stderr.readline()
@@ -260,6 +267,7 @@ def test_a_lost_scheduler_gets_one_message(start, scheduler, tmp_path):
     assert (status, len(errors), "scheduler was lost" in err) == (3, 1, True), err
 
 
+@pytest.mark.thorough
 def test_ctrl_c_inside_a_kernel_stops_a_campaign_on_one_core(start, tmp_path):
     process = start(["kernel", "fine"], "--jobs", "1", seeds="0")
     wait_for((tmp_path / "log" / "kernel-0.compiled").exists)
@@ -275,6 +283,7 @@ def test_ctrl_c_inside_a_kernel_of_the_commands_own_process(start, tmp_path):
     assert finish(process) == (130, [], "interrupted; finished results are stored\n")
 
 
+@pytest.mark.thorough
 def test_workers_end_with_a_parent_whose_id_they_keep(start, tmp_path):
     """As on Windows."""
     (tmp_path / "sitecustomize.py").write_text("import os; parent = os.getppid(); os.getppid = lambda: parent")
