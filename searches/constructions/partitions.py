@@ -7,6 +7,7 @@ Where one is known it is used. Other partitions are colourings of the graph of c
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 
@@ -62,16 +63,17 @@ def _first_fit_colours(keys: list[list[int]], order: Array, budget: Budget) -> A
 
     Those that the time does not reach keep colour 0, which means none.
     """
-    colours_of_key: dict[int, int] = {}  # As bit sets.
+    colours_of_key = defaultdict[int, int](int)  # As bit sets.
     colours = np.zeros(len(keys), np.int64)
     for count, word in enumerate(order.tolist(), 1):
         if count % _WORDS_A_CHUNK == 0 and not budget.remaining:
             break
         taken = 0
         for key in keys[word]:
-            taken |= colours_of_key.get(key, 0)
+            taken |= colours_of_key[key]
         least_free = ~taken & (taken + 1)
-        colours_of_key.update({key: colours_of_key.get(key, 0) | least_free for key in keys[word]})
+        for key in keys[word]:
+            colours_of_key[key] |= least_free
         colours[word] = least_free.bit_length()
     return colours
 

@@ -45,7 +45,7 @@ _LEAST_KICK = 25
 _FEW_ORBITS = 30  # In a packing, for the cover search to be as good as the tabu search.
 # What is charged, in about nanoseconds.
 _WORK_A_TRIAL, _WORK_A_GROUP, _WORK_AN_ELEMENT, _WORK_A_WORD = 100_000, 500_000, 1500, 300
-_LEAST_SEARCH, _MOST_SEARCH = 4 * WORK_A_STEP, 500 * WORK_A_STEP
+_LEAST_SEARCH, _LEAST_COVER_SEARCH, _MOST_SEARCH = 4 * WORK_A_STEP, 200 * WORK_A_STEP, 500 * WORK_A_STEP
 
 
 class _Move(NamedTuple):
@@ -54,6 +54,7 @@ class _Move(NamedTuple):
 
 
 def usual_orbits(words: int) -> float:
+    """Good groups have orders near 100 in small cells, and grow like the square root of the subspaces in large ones."""
     return max(TUNING.usual_orbits, min(words / 100, 6.5 * math.sqrt(words)))
 
 
@@ -137,9 +138,8 @@ class Worker:
         search = TabuSearch((yield from problem.system()), self._random, kick=self._kick(problem, TUNING.kicks))
         yield search.first_work
         count, setting_up = len(problem.orbits), self._work - before + self._classifier.work(problem.group.order)
-        return search, max(
-            count / 2, min(count**2, TUNING.first_stage * setting_up / search.move_work)
-        ) * search.move_work
+        moves = max(count / 2, min(count**2, TUNING.first_stage * setting_up / search.move_work))
+        return search, moves * search.move_work
 
     def _kick(self, problem: OrbitProblem, factors: tuple[float, ...]) -> int:
         orbits = max(self._record, self._upper_bound / 2) / problem.group.order  # About, in a good packing.
@@ -147,7 +147,8 @@ class Worker:
 
     def _search(self, search: Walk, work: float, note: Callable[[], object]) -> Working[None]:
         """`note` is called at once for a code that passes the record. One search may take a hundredth of all work."""
-        work = min(work, _MOST_SEARCH, _LEAST_SEARCH + self._work_so_far / 100)
+        least = _LEAST_COVER_SEARCH if work == math.inf else _LEAST_SEARCH
+        work = min(work, _MOST_SEARCH, least + self._work_so_far / 100)
         slices = math.ceil(work / WORK_A_STEP)
         for _ in range(slices):
             search.advance(work / slices)
@@ -264,7 +265,7 @@ class Worker:
         yield from self._again(known, TUNING.repeat_length * self._heavy_tailed(), by_cover)
 
     def _nearly_perfect(self) -> list[Solution]:
-        best = self._pool.groups[: _RIVALS * (self._cell.k is not None)]
+        best = [] if self._cell.k is None else self._pool.groups[:_RIVALS]
         return [each for each in best if min(each.bound, each.size + each.order) >= self._upper_bound]
 
     def _complete(self) -> Working[None]:

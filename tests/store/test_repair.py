@@ -81,8 +81,8 @@ def test_a_file_that_cannot_be_read_is_refused_and_left(shelf_file, good_store, 
 def test_the_first_version_opens_without_a_size_for_a_seed(shelf_file, cli):
     data = json.loads(shelf_file.read_text())
     for entry in data["cells"]:
-        (step,) = entry.pop("provenance")
-        entry |= {"method": step["name"], "search": step["run"]["search"], "seed": step["run"]["seed"]}
+        steps = workbench.Provenance.from_json(entry.pop("provenance"))
+        entry |= {"method": steps.label, "search": steps[-1].run.search, "seed": steps[-1].run.seed}
     data["cells"][0]["seed"] = size = library.entry(SHORT).size
     digest = hashlib.sha256(json.dumps([2, data["cells"]], sort_keys=True).encode()).hexdigest()
     shelf_file.write_text(json.dumps({**data, "version": 1, "digest": digest}))

@@ -22,7 +22,7 @@ from workbench.algebra.symmetries import arithmetic, from_row, power, to_row
 from workbench.groups.group import Group
 from workbench.groups.singer import frobenius_map, singer_cycle
 
-_FIRST = 0.9  # The chance to begin a search with the whole normaliser of a Singer cycle.
+_FIRST = 0.99  # The chance to begin a search with the whole normaliser of a Singer cycle.
 _FEWEST_SUBSPACES = 500_000  # With fewer, the groups in reach are small enough to be grown from cyclic ones.
 Degrees = tuple[int, ...]
 
