@@ -86,6 +86,8 @@ class Group:
     @cached_property
     def _listing(self) -> tuple[Array, Array, Array]:
         """As from `list_group`; without elements, unless they are few."""
+        if not len(self._given):  # Searches for single words then need not compile the kernel.
+            return to_row(self.field, Isometry(matrices.identity(self.n)))[None], np.zeros(0, bool), np.zeros(0, bool)
         return list_group(self._given, _QUICKLY_LISTED, self.arithmetic)
 
     @cached_property
