@@ -35,9 +35,8 @@ def _checked(field: Field, given: Any, n: int | None) -> Isometry:
     rows = rows.split() if isinstance(rows, str) else rows
     if isinstance(rows, list | tuple):
         rows = [parse_row(field, row, n) if isinstance(row, str) else row for row in rows]
-    return (dataclasses.replace(given, matrix=rows) if isinstance(given, Isometry) else Isometry(rows)).checked(
-        field, n
-    )
+    isometry = dataclasses.replace(given, matrix=rows) if isinstance(given, Isometry) else Isometry(rows)
+    return isometry.checked(field, n)
 
 
 class Group:

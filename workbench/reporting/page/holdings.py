@@ -39,10 +39,6 @@ MARKS = {
 LINES = ("library", "yours", "published", "your table", "derived", "upper")
 
 
-def _largest(bounds: Iterable[Bound]) -> Bound | None:
-    return max(bounds, key=lambda bound: bound.value, default=None)
-
-
 @dataclass(frozen=True)
 class Holding:
     """A cell, with the library's entry and the user's best result for it or for its dual. Either may be missing."""
@@ -100,8 +96,8 @@ class Holding:
         """The numbers that the cell shows in its grid, by the names in `LINES`."""
         sizes = {"library": self.shelved, "yours": self.result}
         bounds = {
-            "published": _largest(self.published),
-            "your table": _largest(bound for bound in self.known.own if bound.side == "lower"),
+            "published": self.known.best_published,
+            "your table": self.known.best_own,
             "derived": self.derived,
             "upper": self.known.best_upper,
         }
